@@ -37,9 +37,28 @@ def number(value: float, signed: bool = False) -> str:
     return ("−" if value < 0 else "+" * signed) + f"{abs(value):,.{decimals}f}".rstrip("0").removesuffix(".")
 
 
+def share(fraction: float) -> str:
+    """In whole per cent, but with the decimals that keep some from reading as none, or most as all."""
+    for decimals in range(7):
+        digits = f"{100 * fraction:.{decimals}f}"
+        if float(digits) not in (0, 100):
+            return f"{digits}%"
+    return f"{round(100 * fraction)}%"
+
+
+def cents(value: float) -> float:
+    """An amount as it is written. Rounding noise goes first, so that equal amounts round alike."""
+    return round(round(float(value), 7), 2)
+
+
+def difference(value: float, less: float) -> float:
+    """`value - less` as a reader works it out from the two as written, so that no sum misses a cent."""
+    return cents(cents(value) - cents(less)) or max(min(float(value - less), 0.004), -0.004)
+
+
 def dollars(value: float, signed: bool = False) -> str:
     """Every amount and price is written to the cent. Nothing is $0, and less than a cent is ≈$0."""
-    digits = f"{abs(value):,.2f}"
+    digits = f"{abs(cents(value)):,.2f}"
     if digits == "0.00":
         return "$0" if is_zero(value) else "≈$0"
     return f"{'−' if value < 0 else '+' * signed}${digits}"
