@@ -92,6 +92,24 @@ def with_window(case: Case, window: float) -> Case:
     return changed.replace(demand=case.demand.replace(forecasts_mw=rows))
 
 
+def forecast_warnings(before: Case, after: Case) -> list[str]:
+    """What became of the forecasts that `before` gives, if `after` drops them or adds to them."""
+    given, kept = before.demand.forecasts_mw, after.demand.forecasts_mw
+    if given is None:
+        return []
+    if kept is None:
+        error = after.demand.forecast_error
+        instead = f"random ones with an error of {100 * error:g}%" if error else "perfect ones"
+        return [f"The case's own forecasts are dropped, and {instead} take their place."]
+    if max(map(len, kept)) > (reach := max(map(len, given))) and after.window > before.window:
+        return [
+            f"The case's own forecasts cover a window of {reach}. The rest of the window of {after.window} "
+            "is filled with the demand that comes true, which no operator knows, so the wider window looks "
+            "better than it would be."
+        ]
+    return []
+
+
 def with_end_value(case: Case, name: str | None, value: float) -> Case:
     return with_battery(case, name, end_value=value)
 

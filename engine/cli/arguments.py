@@ -14,6 +14,7 @@ from ..pricing import DEFAULT_SCHEMES, SCHEMES
 from ..studies.sweeps import PARAMETERS
 from . import commands
 from .demand_options import add_demand_options
+from .settings import add_settings
 
 
 class _Parser(argparse.ArgumentParser):
@@ -126,6 +127,7 @@ def _case(parser: argparse.ArgumentParser) -> None:
     add("--battery", action="append", default=[], metavar="BUS[=MW[,MWH]]", help=about)
     about = "give generators that have no ramp limit this share of their capacity per hour, such as 0.3"
     add("--ramp-limits", type=float, metavar="SHARE", help=about)
+    add_settings(parser)
     add_demand_options(parser)
 
 

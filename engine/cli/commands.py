@@ -20,13 +20,13 @@ from ..studies.sweeps import sweep
 from ..theorems import check_theorems
 from ..theorems.tlmp_guarantee import search_for_counter_example
 from .demand_options import demand_from_options
-from .inputs import case_from
 from .output import MOST_ROWS, check_export, csv_stream, export, print_json, print_table, progress_bar, warn
+from .settings import case_as_set
 from .workers import executor_for
 
 
 def run_day(args: Namespace) -> None:
-    case = case_from(args)
+    case = case_as_set(args)
     check_export(args.export)
     with progress_bar() as progress:
         day = run(
@@ -70,14 +70,14 @@ def _print_network(day: Run) -> None:
 
 
 def run_study(args: Namespace) -> None:
-    case = case_from(args)
+    case = case_as_set(args)
     with csv_stream(args.per_day) as per_day, _many_days(args) as options:
         result = study(case, schemes=args.schemes, per_day=per_day, **options)
     _report_means(args, result)
 
 
 def run_sweep(args: Namespace) -> None:
-    case = case_from(args)
+    case = case_as_set(args)
     with csv_stream(args.per_day) as per_day, _many_days(args) as options:
         result = sweep(
             case,
@@ -93,7 +93,7 @@ def run_sweep(args: Namespace) -> None:
 
 
 def run_bids(args: Namespace) -> None:
-    case = case_from(args)
+    case = case_as_set(args)
     facing = {"price_maker": args.price_maker, "own_prices": args.own_prices}
     with _many_days(args) as options:
         result = bids(case, unit=args.unit, shift=args.shift, schemes=args.schemes, **facing, **options)
@@ -104,7 +104,7 @@ def run_bids(args: Namespace) -> None:
 
 
 def run_causes(args: Namespace) -> None:
-    case = case_from(args)
+    case = case_as_set(args)
     with _many_days(args) as options:
         result = causes(case, **options)
     if not _reported_as_json(args, result):
@@ -113,7 +113,7 @@ def run_causes(args: Namespace) -> None:
 
 
 def run_theorems(args: Namespace) -> None:
-    case = case_from(args)
+    case = case_as_set(args)
     if args.search < 0:
         raise InputError(f"--search: must be zero or more, not {args.search}")
     with _many_days(args) as options:
@@ -145,7 +145,7 @@ def show_demand(args: Namespace) -> None:
 
 
 def show_case(args: Namespace) -> None:
-    print(case_json(case_from(args), ascii_only=True), end="")
+    print(case_json(case_as_set(args), ascii_only=True), end="")
 
 
 @contextmanager

@@ -1,0 +1,48 @@
+"""The options that set one field of the case. They apply after every file is read."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from ..case.adjust import forecast_warnings, with_forecast_error, with_window
+from ..case.model import Case
+from .inputs import case_from
+from .output import warn
+
+
+def add_settings(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("setting a field of the case").add_argument
+    add("--noise", type=float, metavar="FRACTION", help="of the demand, such as 0.04; 0 leaves it as given")
+    about = "for each step ahead, such as 0.006; it takes the place of any given forecasts"
+    add("--forecast-error", type=float, metavar="FRACTION", help=about)
+    add("--window", type=int, metavar="N", help="the intervals that the operator plans at once")
+    add("--price-cap", type=float, metavar="PRICE", help="the price of a shortage, in $/MWh")
+    add("--price-floor", type=float, metavar="PRICE", help="the price of a surplus, in $/MWh")
+
+
+def case_as_set(args: Namespace) -> Case:
+    """The case with its files and settings. What the user may not expect joins `args.warnings`."""
+    read = case_from(args)
+    case = _with_settings(read, args)
+    warnings = forecast_warnings(vars(args).get("opened", read), case)
+    if args.demand and args.noise is None and case.demand.noise:
+        warnings.append(
+            f"The case adds random noise of {100 * case.demand.noise:g}% of the mean to the demand in "
+            f"{args.demand}. To use the file's demand as it is, add --noise 0."
+        )
+    for text in warnings:
+        warn("warning", text)
+    args.warnings = [*args.warnings, *warnings]
+    return case
+
+
+def _with_settings(case: Case, args: Namespace) -> Case:
+    if args.noise is not None:
+        case = case.replace(demand=case.demand.replace(noise=args.noise))
+    if args.forecast_error is not None:
+        case = with_forecast_error(case, args.forecast_error)
+    if args.window is not None:
+        case = with_window(case, args.window)
+    # Together, for the new floor may lie above the old cap.
+    prices = {name: value for name in ("price_cap", "price_floor") if (value := vars(args)[name]) is not None}
+    return case.replace(**prices) if prices else case
