@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import json
 import os
+import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field, Strict
 
 from .. import limits
 from ..errors import InputError, brief
 from .matpower import is_matpower, read_matpower
 from .model import Case
 from .opening import content_of, naming
+from .values import Value, Whole
+
+CaseSource = Case | Mapping[str, Any] | str | os.PathLike[str]
 
 EXAMPLES = (
     "paper-study",
@@ -30,25 +37,49 @@ EXAMPLES = (
 _EXAMPLE_FOLDER = Path(__file__).parent / "examples"
 
 
-def load_case(source: Case | Mapping[str, Any] | str | os.PathLike[str]) -> Case:
+class _Settings(Value):
+    day: Annotated[Whole, Field(ge=0, le=limits.MAX_DAYS)] = 0
+    one_shot: Annotated[bool, Strict()] = False
+
+
+@dataclass(frozen=True)
+class SavedCase:
+    """What a case file holds: the market, and which run of it was on the screen when it was saved."""
+
+    case: Case
+    day: int = 0
+    one_shot: bool = False
+
+
+def load_case(source: CaseSource) -> Case:
     """A case from a JSON or MATPOWER file, its fields, itself, or the name of an example that no file has."""
-    if isinstance(source, Case):
-        return source
-    if isinstance(source, Mapping):
-        return Case.from_dict(source)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"case: must be a Case, an example's name, a path or a dict, not {brief(source)}")
-    if is_matpower(source):
-        return read_matpower(source).case
-    if (name := str(source).removesuffix(".json")) in EXAMPLES and not os.path.exists(source):
-        return example(name)
-    with naming(source):
-        others = f". The built-in examples are {', '.join(EXAMPLES)}."
-        return parse_case(content_of(source, limits.MAX_CASE_BYTES, others))
+    return _case_alone(load_saved_case(source))
 
 
 def parse_case(content: bytes | str) -> Case:
     """Read JSON in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    return _case_alone(parse_saved_case(content))
+
+
+def load_saved_case(source: CaseSource) -> SavedCase:
+    """As `load_case`, with the file's `day` and `one_shot`."""
+    if isinstance(source, Case):
+        return SavedCase(source)
+    if isinstance(source, Mapping):
+        return _from_fields(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"case: must be a Case, an example's name, a path or a dict, not {brief(source)}")
+    if is_matpower(source):
+        return SavedCase(read_matpower(source).case)
+    if (name := str(source).removesuffix(".json")) in EXAMPLES and not os.path.exists(source):
+        return SavedCase(example(name))
+    with naming(source):
+        others = f". The built-in examples are {', '.join(EXAMPLES)}."
+        return parse_saved_case(content_of(source, limits.MAX_CASE_BYTES, others))
+
+
+def parse_saved_case(content: bytes | str) -> SavedCase:
+    """As `parse_case`, with the file's `day` and `one_shot`."""
     if isinstance(content, str):
         content = content.encode(errors="surrogatepass")
     if not isinstance(content, bytes | bytearray):
@@ -73,15 +104,14 @@ def parse_case(content: bytes | str) -> Case:
         raise InputError(
             "not a case: the JSON is nested too deeply or holds an absurdly long number"
         ) from None
-    return Case.from_dict(fields)
+    return _from_fields(fields)
 
 
-def case_json(case: Case, ascii_only: bool = False) -> str:
+def case_json(case: Case, ascii_only: bool = False, *, day: int = 0, one_shot: bool = False) -> str:
     """The text of a case file that reads back as `case`."""
-    return (
-        json.dumps(load_case(case).model_dump(exclude_defaults=True), indent=2, ensure_ascii=ascii_only)
-        + "\n"
-    )
+    parts = load_case(case), _Settings.from_dict({"day": day, "one_shot": one_shot})
+    fields = {key: value for part in parts for key, value in part.model_dump(exclude_defaults=True).items()}
+    return json.dumps(fields, indent=2, ensure_ascii=ascii_only) + "\n"
 
 
 def example(name: str) -> Case:
@@ -100,6 +130,24 @@ def caiso_days() -> dict[str, tuple[float, ...]]:
     """Hourly net demand in MW by date. Source: California ISO."""
     days = json.loads((_EXAMPLE_FOLDER / "caiso-hourly-means.json").read_bytes())
     return {date: tuple(map(float, mw)) for date, mw in days.items() if date != "description"}
+
+
+def _from_fields(fields: Any) -> SavedCase:
+    if not isinstance(fields, Mapping):
+        return SavedCase(Case.from_dict(fields))
+    market = dict(fields)
+    settings = _Settings.from_dict({key: market.pop(key) for key in _Settings.model_fields if key in market})
+    return SavedCase(Case.from_dict(market), settings.day, settings.one_shot)
+
+
+def _case_alone(saved: SavedCase) -> Case:
+    if settings := [f"{key}={value}" for key in _Settings.model_fields if (value := getattr(saved, key))]:
+        warnings.warn(
+            f"The case was saved with {' and '.join(settings)}, which a Case does not hold. "
+            f"For the figures that it was saved with, call run(case, {', '.join(settings)}).",
+            stacklevel=3,
+        )
+    return saved.case
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
