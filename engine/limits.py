@@ -17,7 +17,7 @@ MAX_MW = 1e9
 MAX_PRICE = 1e9
 MIN_EFFICIENCY = 0.01
 MAX_FRACTION = 100.0
-MIN_REACTANCE, MAX_REACTANCE = 1e-9, 1e9
+MIN_REACTANCE, MAX_REACTANCE = 1e-12, 1e9
 
 # Products of the limits above that no machine could hold.
 MAX_RESULT_VALUES = 250_000_000  # days x intervals x (units, buses and lines) held at once

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 from collections.abc import Mapping
 from typing import Annotated, Self
 
@@ -29,13 +30,27 @@ class Line(Value):
     from_bus: Name
     to_bus: Name
     reactance: Number | None  # None: a controllable link
-    limit_mw: Size | None = None
+    limit_mw: Power | None = None
     shift_degrees: Annotated[Number, Field(ge=-360, le=360)] = 0.0
+    reverse_limit_mw: Power | None = None  # from `to_bus` to `from_bus`; None: the same as `limit_mw`
+
+    @property
+    def flow_range(self) -> tuple[float, float]:
+        """The least and the most MW from `from_bus` to `to_bus`."""
+        most = math.inf if self.limit_mw is None else self.limit_mw
+        return 0.0 - (most if self.reverse_limit_mw is None else self.reverse_limit_mw), most
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.from_bus == self.to_bus:
             raise FieldProblem("to_bus", f"the line goes from bus {brief(self.to_bus)} to itself")
+        least, most = self.flow_range
+        if least > most and self.reverse_limit_mw is None:
+            raise FieldProblem("limit_mw", f"must be at least 0, not {exact(most)}")
+        if least > most:
+            raise FieldProblem(
+                "reverse_limit_mw", f"forces a flow of {exact(least)} MW, above limit_mw ({exact(most)})"
+            )
         if self.reactance is None:
             if self.shift_degrees:
                 raise FieldProblem(

@@ -21,7 +21,7 @@ class Grid:
         self.to_bus = np.array([self.bus_numbers[line.to_bus] for line in lines], np.intp)
         self.is_link = np.array([line.reactance is None for line in lines], bool)
         self.reactance = np.array([line.reactance or math.nan for line in lines])
-        self.limit_mw = np.array([math.inf if line.limit_mw is None else line.limit_mw for line in lines])
+        self.least_flow, self.most_flow = np.reshape([line.flow_range for line in lines], (-1, 2)).T
         # In the units of reactance x flow.
         self.shift = network.base_mva * np.radians([line.shift_degrees for line in lines])
         self.bus_rank, self.line_rank = name_ranks(self.bus_names), name_ranks(self.line_names)

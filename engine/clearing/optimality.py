@@ -10,11 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..errors import SolverError
 from .fleet import Fleet
 from .grid import sum_by_bus
 from .kirchhoff import Kirchhoff
 from .window import Plan, Window
 
+EXACT = 1e-7  # the most that an exact method's answer may miss by
 _RESOLUTION = 1e-3  # of the market's MW: no row is judged on a finer scale, which rounding would fail
 _ROUNDING = 1e-7  # a vast store's SOC has no digits for its flows
 
@@ -33,6 +35,13 @@ class Residuals:
 
 def residuals(fleet: Fleet, window: Window, plan: Plan) -> Residuals:
     return Check(fleet).residuals(window, plan)
+
+
+def require_optimal(fleet: Fleet, window: Window, plan: Plan, job: str) -> Plan:
+    """For an answer that was not found by a `Solver`, which checks its own."""
+    if not (worst := residuals(fleet, window, plan).worst) <= EXACT:
+        raise SolverError(f"{job} was not solved: its answer misses the optimality conditions by {worst:.1e}")
+    return plan
 
 
 class Check:
@@ -79,11 +88,11 @@ class Check:
             (surplus.sum(axis=2) - plan.surplus) / traded,
             self._kirchhoff.loop_misses(flow, self._least_size),
         ]
-        limit = np.tile(grid.limit_mw, (demand.shape[1], 1))
-        limit[: window.settled_steps] = np.inf
-        line_size = np.clip(grid.limit_mw, self._least_size, size)
+        least, most = (np.tile(limit, (demand.shape[1], 1)) for limit in (grid.least_flow, grid.most_flow))
+        least[: window.settled_steps], most[: window.settled_steps] = -np.inf, np.inf
+        line_size = np.clip(np.maximum(grid.most_flow, -grid.least_flow), self._least_size, size)
         conditions += [
-            self._regret(network.flow, network.shadow_price, -limit, limit, line_size),
+            self._regret(network.flow, network.shadow_price, least, most, line_size),
             (network.congestion_price * shares).sum(axis=2) / self._price_size,
             *self._kirchhoff.price_misses(price.reshape(cases, -1), line_price, self._price_size),
         ]

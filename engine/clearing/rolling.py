@@ -74,9 +74,14 @@ class Dispatch:
 
     @checked
     def plan(self, start: int) -> Plan:
-        """The whole plan of one window, as the mean over its paths. The tie rules give the same one again."""
+        """The whole plan of one window, as the mean over its paths. The tie rules give the same one again.
+
+        One-shot dispatch has one plan, and this is its part from `start` on.
+        """
         if not 0 <= start < self.case.intervals:
             raise InputError(f"start: must be between 0 and {self.case.intervals - 1:,}, not {start:,}")
+        if self.one_shot:
+            return self.binding.mapped(lambda array: array[:, start:].copy(order="K"))
         return _mean_plan(self.new_solver(), self.window(start))
 
     def plans(self, progress: Progress | None = None) -> Iterator[Plan]:

@@ -7,10 +7,11 @@ from scipy import sparse
 
 from ..arrays import Floats
 from ..clearing.fleet import Fleet
+from ..clearing.optimality import require_optimal
 from ..clearing.rolling import Dispatch
 from ..clearing.solvers.highs_model import HighsModel
 from ..clearing.solvers.program import Program
-from ..clearing.solvers.tie_solver import cheapest_plans
+from ..clearing.solvers.tie_solver import binding_only, cheapest_plans
 from ..clearing.solvers.ties import snap
 from ..clearing.window import Plan
 from ..pricing import Prices
@@ -39,7 +40,11 @@ def self_schedule(alone: Fleet, power: Floats, price: Floats) -> Plan:
     window = self_scheduling_window(alone, (price * alone.direction)[None])
     program = Program(alone, len(power))
     bounds, rhs = program.bounds(window), program.right_hand_side(program.parameters(window)[0])
-    _, _, best = cheapest_plans(program, HighsModel(program.matrix), program.costs(window)[0], bounds, rhs)
+    model = HighsModel(program.matrix)
+    values, gradient, best = cheapest_plans(program, model, program.costs(window)[0], bounds, rhs)
+    # The duals of one best schedule prove every other.
+    around = binding_only(values, bounds, 0.0, 0.0)
+    duals = -model.solve(gradient, around.lower, around.upper, 0 * rhs)[1][program.columns :]
 
     # New rows: step − above + below = dispatch, with a cost on `above` and `below`.
     count, columns = program.step.size, program.columns
@@ -58,4 +63,5 @@ def self_schedule(alone: Fleet, power: Floats, price: Floats) -> Plan:
         np.r_[rhs, alone.curves.fill(power).ravel() / alone.power_unit],
     )
     values = snap(values[:columns], bounds.lower[:columns], bounds.upper[:columns])
-    return program.plan(values[:, None], np.zeros((program.rows, 1)))
+    plan = program.plan(values[:, None], duals[:, None])
+    return require_optimal(alone, window, plan, f"the self-schedule of {alone.names[0]!r}")

@@ -5,12 +5,13 @@ On a network, a uniform price is one price for each bus.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Flags, Floats
 from ..clearing.fleet import Fleet
+from ..clearing.optimality import require_optimal
 from ..clearing.rolling import Dispatch
 from ..clearing.solvers.highs_model import HighsModel
 from ..clearing.solvers.program import Program
@@ -60,7 +61,6 @@ def _redispatch(
 ) -> tuple[Floats, Floats]:
     """The best price for these batteries as [day, interval], and the saving of each day."""
     fleet, power = dispatch.fleet.only(units), dispatch.binding.power[..., dispatch.fleet.legs_of(units)]
-    price, saving = np.empty_like(lmp), np.empty(len(lmp))
     window = Window.from_start(fleet, fleet.net_output(power))
     program = Program(fleet, window.length)
     bounds, cost, model = program.bounds(window), program.costs(window)[0], HighsModel(program.matrix)
@@ -68,14 +68,10 @@ def _redispatch(
     if dispatch.solver == "highs":  # the others' dispatch is feasible only roughly, and needs the slack
         bounds.upper[imbalance] = 0.0
     parameters = program.parameters(window)
+    planned, duals = np.empty((program.size, len(lmp))), np.empty((program.rows, len(lmp)))
     for day in counted(range(len(parameters)), progress):
         values, gradient, _ = cheapest_plans(
             program, model, cost, bounds, program.right_hand_side(parameters[day])
-        )
-        planned = program.plan(values[:, None], np.zeros((program.rows, 1))).power
-        saving[day] = (
-            fleet.hours
-            * (fleet.curves.hourly_cost(power[day, None]) - fleet.curves.hourly_cost(planned)).sum()
         )
         # Among the valid duals, letting 1 MW trade at R-LMP picks those with the least Σ |price − R-LMP|.
         around = binding_only(values, bounds, 0.0, 0.0)
@@ -83,8 +79,12 @@ def _redispatch(
         gradient = gradient.copy()
         gradient[imbalance] = np.r_[lmp[day], -lmp[day]] / fleet.price_unit
         _, reduced = model.solve(gradient, around.lower, around.upper, np.zeros(program.rows))
-        price[day] = 0.0 - reduced[program.columns + program.balance_row] * fleet.price_unit
-    return price, saving
+        planned[:, day], duals[:, day] = values, -reduced[program.columns :]
+    plan = program.plan(planned, duals)
+    # As a settled price, since the floor and the cap do not bound it.
+    require_optimal(fleet, replace(window, settled_price=plan.energy_price), plan, "the best uniform price")
+    saving = fleet.curves.hourly_cost(power) - fleet.curves.hourly_cost(plan.power)
+    return plan.energy_price, fleet.hours * saving.sum(axis=(1, 2))
 
 
 def battery_loc(dispatch: Dispatch, prices: Prices) -> Floats:

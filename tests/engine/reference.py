@@ -189,7 +189,8 @@ class Market(Program):
             self.equal.append(({angle[min(island)]: 1}, 0.0))
         for line in lines(self.case):
             limit, first_row = math.inf if line.limit_mw is None else line.limit_mw, len(self.at_most)
-            flow = self.variable(-limit / self.size, limit / self.size, linking=True)
+            back = limit if line.reverse_limit_mw is None else line.reverse_limit_mw
+            flow = self.variable(-back / self.size, limit / self.size, linking=True)
             self.flow[line.name, node] = flow
             self.limit_rows[line.name, node] = range(first_row, len(self.at_most))  # backward, forward
             if line.reactance is not None:

@@ -45,7 +45,7 @@ def assert_true_duals(window, bus_price, soc_price=(), shadow_price=()):
     prices, tolls = dict(zip(window.balance_rows, bus_price, strict=False)), {}
     prices |= {row: -price for row, price in zip(window.first_soc_row.values(), soc_price, strict=False)}
     for line, price in zip(reference.lines(window.case), shadow_price, strict=False):
-        assert line.limit_mw is not None or price == 0
+        assert line.limit_mw is not None or price == 0 or (price < 0 and line.reverse_limit_mw is not None)
         tolls |= dict(zip(window.limit_rows[line.name, 0], (max(-price, 0), max(price, 0)), strict=False))
     gap = window.in_dollars(window.duality_gap(prices, tolls))
     assert gap == pytest.approx(0, abs=1e-3 * cent(window.case) + 1e-9 * abs(window.dollars()))

@@ -90,8 +90,15 @@ class Solver:
         answers.clear()
 
     def _failure(self, window: Window, reason: str) -> SolverError | InputError:
-        if self.fleet.grid.shift.any() and "infeasible" in reason.lower():
-            shifters = listed(np.array(self.fleet.grid.line_names)[self.fleet.grid.shift != 0].tolist())
+        grid = self.fleet.grid
+        forced = ~grid.is_link & ((grid.least_flow > 0) | (grid.most_flow < 0))
+        if forced.any() and "infeasible" in reason.lower():
+            return InputError(
+                f"network.lines: the negative limit of {listed(np.array(grid.line_names)[forced].tolist())} "
+                "forces more power round a loop than its other lines can carry, whatever the dispatch"
+            )
+        if grid.shift.any() and "infeasible" in reason.lower():
+            shifters = listed(np.array(grid.line_names)[grid.shift != 0].tolist())
             return InputError(
                 f"network.lines: the phase shift on {shifters} drives more power round a loop than its "
                 "limits allow, whatever the dispatch; lower shift_degrees, or raise limit_mw"

@@ -159,10 +159,12 @@ class _Model:
             return 0.0
         self.flow = flow = cp.Variable((self.tree.nodes, len(grid.line_names)))
         # "No limit" written as 1e9 would swamp an interior-point method. The check still holds it.
-        vast = grid.limit_mw > _VAST * self.fleet.typical_mw
-        self.limit_mw = self._each_node(np.where(vast, np.inf, grid.limit_mw))
-        self.limit_mw[:settled] = np.inf
-        self.line_limits = self._add_limits(flow, self.limit_mw, self.limit_mw)
+        self.forward_mw, self.reverse_mw = (
+            self._each_node(np.where(mw > _VAST * self.fleet.typical_mw, np.inf, mw))
+            for mw in (grid.most_flow, -grid.least_flow)
+        )
+        self.forward_mw[:settled] = self.reverse_mw[:settled] = np.inf
+        self.line_limits = self._add_limits(flow, self.forward_mw, self.reverse_mw)
         leaves, wired = (
             _picks(grid.from_bus, buses) - _picks(grid.to_bus, buses),
             np.flatnonzero(~grid.is_link),
@@ -216,7 +218,9 @@ class _Model:
         price = self._limit_prices(self.line_limits, len(self.fleet.grid.line_names))
         if not price.size:
             return price, price
-        return clip(self.fleet.power_unit * np.asarray(self.flow.value), -self.limit_mw, self.limit_mw), price
+        return clip(
+            self.fleet.power_unit * np.asarray(self.flow.value), -self.reverse_mw, self.forward_mw
+        ), price
 
     def _limit_prices(self, limits: _Limits, count: int) -> Floats:
         duals = np.zeros((self.tree.nodes, count))

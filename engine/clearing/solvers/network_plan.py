@@ -37,8 +37,9 @@ def network_plan(
     injection += bus_shortage - bus_surplus - window.node_demand[..., None] * shares
     flow = watched.power_flow.flows(injection.reshape(-1, buses)).reshape(*injection.shape[:2], -1)
     flow[..., links] = on_links
-    room, near = grid.limit_mw - np.abs(flow), _FLOW_ROUNDING * fleet.power_unit
-    np.copysign(grid.limit_mw, flow, out=flow, where=np.abs(room) < near)
+    room, near = np.minimum(grid.most_flow - flow, flow - grid.least_flow), _FLOW_ROUNDING * fleet.power_unit
+    np.copyto(flow, grid.least_flow, where=np.abs(flow - grid.least_flow) < near)
+    np.copyto(flow, grid.most_flow, where=np.abs(flow - grid.most_flow) < near)
 
     line_price = np.zeros_like(flow)
     line_price[..., watched.lines] -= row_price[..., watched.islands :]

@@ -136,16 +136,17 @@ class Program:
         return np.arange(self.rows), self.columns + np.arange(self.rows), 1.0
 
     def bounds(self, window: Window) -> Bounds:
-        fleet, limit = self.fleet, self.fleet.grid.limit_mw
+        fleet, least, most = self.fleet, self.fleet.grid.least_flow, self.fleet.grid.most_flow
         lower, upper = np.zeros(self.size), np.zeros(self.size)
         lower[self.step], upper[self.step] = fleet.curves.least, fleet.widths_at(window.times)
         lower[self.soc] = (fleet.min_mwh - fleet.soc_origin) / fleet.hours
         upper[self.soc] = (fleet.max_mwh - fleet.soc_origin) / fleet.hours
         upper[self.bus_shortage] = upper[self.bus_surplus] = np.inf
-        upper[self.forward] = upper[self.backward] = limit[self.watched.links]
+        for way, limits_that_way in ((self.forward, (least, most)), (self.backward, (-most, -least))):
+            lower[way], upper[way] = np.maximum(limits_that_way, 0.0)[:, self.watched.links]
         ramp, line = self.columns + self.ramp_row, self.columns + self.line_row
         lower[ramp], upper[ramp] = -fleet.ramp_up[self.ramped], fleet.ramp_down[self.ramped]
-        lower[line], upper[line] = -limit[self.watched.lines], limit[self.watched.lines]
+        lower[line], upper[line] = -most[self.watched.lines], -least[self.watched.lines]
         for free in (ramp[0, np.isnan(window.output_before[0, self.ramped])], line[: window.settled_steps]):
             lower[free], upper[free] = -np.inf, np.inf
         return Bounds(lower / fleet.power_unit, upper / fleet.power_unit)

@@ -47,8 +47,10 @@ class WatchList:
     def grown(self, window: Window, plan: NetworkPlan) -> WatchList | None:
         """The list that this plan calls for, or None if the plan stands."""
         fleet, open_nodes = self.fleet, slice(window.settled_steps, None)
-        flow = np.abs(plan.flow[:, open_nodes]).max(axis=(0, 1), initial=-np.inf)
-        excess = flow - fleet.grid.limit_mw + _NEAR * fleet.power_unit
+        flows = plan.flow[:, open_nodes]
+        flow = np.abs(flows).max(axis=(0, 1), initial=-np.inf)
+        beyond = np.maximum(flows - fleet.grid.most_flow, fleet.grid.least_flow - flows)
+        excess = beyond.max(axis=(0, 1), initial=-np.inf) + _NEAR * fleet.power_unit
         (lines,) = ((excess > 0) & ~self._has_line).nonzero()
         price, near = plan.bus_price[:, open_nodes], _NEAR * fleet.price_unit
         at_limit = (price > fleet.case.price_cap - near) | (price < fleet.case.price_floor + near)

@@ -107,3 +107,9 @@ def test_a_sweep_is_a_study_of_the_changed_case(parameter, value, changed):
 def test_a_sweep_refuses_a_bad_value(parameter, value):
     with pytest.raises(InputError, match=parameter):
         sweep(PAPER, parameter, [1, value], 5)
+
+
+def test_a_one_shot_plan_starts_at_the_interval_asked_for():
+    days = dispatch("paper-study", 2, one_shot=True)
+    for planned, bound in zip(days.plan(12).arrays(), days.binding.arrays(), strict=True):
+        np.testing.assert_array_equal(planned, bound[:, 12:])

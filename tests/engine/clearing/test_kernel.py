@@ -32,11 +32,14 @@ def by_highs(monkeypatch):
     return calls
 
 
-def both_ways(monkeypatch, job):
+def both_ways(monkeypatch, by_highs, job):
     monkeypatch.setattr(highs, "FEWEST_POOLED_DAYS", np.inf)
-    for work in (0, np.inf):
-        monkeypatch.setattr(highs, "HEAVY_WORK", work)
-        yield job()
+    monkeypatch.setattr(highs, "HEAVY_WORK", 0)
+    ours, handed_back = job(), len(by_highs)
+    monkeypatch.setattr(highs, "HEAVY_WORK", np.inf)
+    theirs = job()
+    assert handed_back <= (len(by_highs) - handed_back) / 2, "the kernel handed back most days"
+    return ours, theirs
 
 
 def assert_same(case, first, second):
@@ -47,15 +50,21 @@ def assert_same(case, first, second):
 
 @searched(12, 500)
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_kernel_and_highs_dispatch_alike(monkeypatch, kind, seed):
+def test_the_kernel_and_highs_dispatch_alike(monkeypatch, by_highs, kind, seed):
     case = KINDS[kind](seed)
-    assert_same(case, *both_ways(monkeypatch, lambda: dispatch(case, 3).binding))
+    assert_same(case, *both_ways(monkeypatch, by_highs, lambda: dispatch(case, 3).binding))
+
+
+def test_the_comparison_fails_with_a_kernel_that_solves_nothing(monkeypatch, by_highs):
+    monkeypatch.setattr(pivoting.kernel, "solve_days", lambda *given: None)
+    with pytest.raises(AssertionError, match="handed back"):
+        both_ways(monkeypatch, by_highs, lambda: dispatch(random_market(0), 3))
 
 
 @searched(8)
-def test_pricing_runs_and_self_schedules_come_out_alike(monkeypatch, seed):
+def test_pricing_runs_and_self_schedules_come_out_alike(monkeypatch, by_highs, seed):
     case, schemes = random_market(seed, curves=True), "lmp,pmp,cmp,mlmp,hindsight"
-    ours, theirs = both_ways(monkeypatch, lambda: run(case, schemes=schemes))
+    ours, theirs = both_ways(monkeypatch, by_highs, lambda: run(case, schemes=schemes))
     for scheme in ours.prices:
         np.testing.assert_allclose(
             ours.prices[scheme].energy, theirs.prices[scheme].energy, rtol=0, atol=1e-8

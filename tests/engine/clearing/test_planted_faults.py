@@ -8,10 +8,12 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
-from engine import dispatch
+from engine import SolverError, dispatch, run
 from engine.clearing.optimality import residuals
 from engine.clearing.solvers.highs import HighsSolver
+from engine.clearing.solvers.program import Program
 from engine.clearing.window import NetworkPlan
+from engine.theorems.uniform_price import best_uniform_price
 from tests.engine.support import battery, generator, market
 
 LINES = {
@@ -109,3 +111,16 @@ def smart(wind=(), cell=(), error=0.3):
 def test_the_answer_under_other_additions_fails(other):
     assert passes(smart(), answer(smart()))
     assert not passes(smart(), answer(smart(**other)))
+
+
+@pytest.mark.parametrize(
+    "job",
+    [lambda day: day.self_schedule("Battery A"), lambda day: best_uniform_price(day.dispatch)],
+    ids=["self-schedule", "best uniform price"],
+)
+def test_answers_beside_the_dispatch_are_checked_too(monkeypatch, job):
+    day, plan = run("two-batteries"), Program.plan
+    job(day)
+    monkeypatch.setattr(Program, "plan", lambda self, values, *rest: plan(self, 0.999 * values, *rest))
+    with pytest.raises(SolverError, match="misses the optimality conditions"):
+        job(day)
