@@ -32,6 +32,21 @@ def battery_named(case: Case, name: str | None = None) -> Storage:
     )
 
 
+def unit_named(case: Case, name: str | None = None) -> Generator | Storage:
+    """The unit of that name, or the first battery."""
+    if name is None and not case.storage:
+        raise InputError(f"unit: the case has no battery, so name one of {listed(case.unit_names)}")
+    for unit in (*case.storage, *case.generators):
+        if name in (None, unit.name):
+            return unit
+    raise InputError(f"unit: no unit is named {name!r}; the case has {listed(case.unit_names)}")
+
+
+def sides_of(unit: Generator | Storage) -> dict[str, BidFields]:
+    """The unit's bid curves, by name."""
+    return SIDES if isinstance(unit, Storage) else {"offer": GENERATION}
+
+
 def with_battery(case: Case, name: str | None, **changes: Any) -> Case:
     return case.replace_unit(battery_named(case, name).name, **changes)
 
@@ -58,15 +73,18 @@ def with_power(case: Case, name: str | None, mw: float) -> Case:
 def with_bid_shift(
     case: Case, name: str | None, side: str, shift: float, interval: int | None = None
 ) -> Case:
-    """Add `shift` to every step of a battery's bid, in one interval (counted from 0) or in all."""
-    if side not in SIDES:
-        raise InputError(f"side: {side!r} is unknown; choose from {', '.join(SIDES)}")
+    """Add `shift` to every step of a unit's bid, in one interval (counted from 0) or in all."""
+    sides = sides_of(unit_named(case, name))
+    if side not in sides:
+        raise InputError(f"side: {side!r} is unknown for this unit; choose from {', '.join(sides)}")
     change = np.asarray(shift, dtype=float)
     if interval is not None:
         case = _unrolled(case)
         change = shift * (np.arange(len(case.demand.mw)) == interval)
-    shifted = _mapped_bids(battery_named(case, name), SIDES[side], lambda bid: (bid + change).tolist())
-    return with_battery(case, name, **shifted)
+    unit = unit_named(case, name)
+    return case.replace_unit(
+        unit.name, **_mapped_bids(unit, sides[side], lambda bid: (bid + change).tolist())
+    )
 
 
 def with_forecast_error(case: Case, fraction: float) -> Case:

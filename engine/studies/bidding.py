@@ -1,4 +1,4 @@
-"""What a battery gains by bidding other than its true cost."""
+"""What a unit gains by bidding other than its true cost."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..case.adjust import battery_named, with_bid_shift
+from ..case.adjust import SIDES, sides_of, unit_named, with_bid_shift
 from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.fleet import Fleet
@@ -62,14 +62,18 @@ class Bids:
         return {"days": self.days, "unit": self.unit, "schemes": schemes, "warnings": self.notices}
 
 
-def four_moves(shift: float) -> dict[str, tuple[str, float]]:
+def false_bids(sides: Iterable[str], shift: float) -> dict[str, tuple[str, float]]:
+    """Each of a unit's bid curves, moved up and down."""
     if not (math.isfinite(shift) and shift >= 0):
         raise InputError(f"shift: must be zero or more, not {shift:g}; both directions are tried")
     return {
-        f"{side}_{way}": (side, sign * shift)
-        for side in ("discharge", "charge")
-        for way, sign in (("up", 1), ("down", -1))
+        f"{side}_{way}": (side, sign * shift) for side in sides for way, sign in (("up", 1), ("down", -1))
     }
+
+
+def four_moves(shift: float) -> dict[str, tuple[str, float]]:
+    """A battery's."""
+    return false_bids(SIDES, shift)
 
 
 @checked
@@ -87,14 +91,17 @@ def bids(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Bids:
-    """Shift one bid, dispatch again, and compare the battery's true profit day by day.
+    """Shift one bid, dispatch again, and compare the unit's true profit day by day.
 
+    `unit` is any unit, by default the first battery. Its sides are "discharge" and "charge", or a
+    generator's "offer".
     `moves` maps names to (side, $/MWh), and defaults to ±`shift` on each side. A price-taker faces
     the truthful run's prices: a uniform price averaged over the days, unless `own_prices`. A
     price-maker faces the prices of the shifted run.
     """
-    name, names = battery_named(case, unit).name, schemes_for(case, schemes)
-    moves = four_moves(shift) if moves is None else moves
+    bidder, names = unit_named(case, unit), schemes_for(case, schemes)
+    name = bidder.name
+    moves = false_bids(sides_of(bidder), shift) if moves is None else moves
     shifted = {move: with_bid_shift(case, name, side, amount) for move, (side, amount) in moves.items()}
     averaged = (
         () if price_maker or own_prices else tuple(scheme for scheme in names if scheme in UNIFORM_SCHEMES)

@@ -21,7 +21,7 @@ from ..progress import Progress, part_of
 from ..studies.chunks import day_chunks, map_chunks
 from .conditions import conditions
 from .false_bids import false_bid_trials, false_bid_verdict
-from .tlmp_guarantee import temptations, tlmp_verdict
+from .tlmp_guarantee import bidders, temptations, tlmp_verdict, who_tried
 from .uniform_price import battery_loc, best_uniform_price, uniform_price_verdict
 from .verdict import Verdict, as_good_as_zero
 
@@ -65,14 +65,15 @@ def check_theorems(
     progress: Progress | None = None,
 ) -> TheoremTests:
     """Test all three theorems on days 0 … days-1."""
-    chunks = map_chunks(partial(_test_days, case, solver), day_chunks(case, days, solver), executor, progress)
+    ranges, units = day_chunks(case, days, solver), bidders(case, days)
+    chunks = map_chunks(partial(_test_days, case, solver, units), ranges, executor, progress)
     figures, counts, trial_parts = zip(*chunks, strict=True)
     hold, least, tlmp, largest_loc, largest_gain = np.concatenate(figures).T
     trials, zero = pd.concat(trial_parts, ignore_index=True), as_good_as_zero(Fleet(case), solver)
     verdicts = {
         "theorem_1": uniform_price_verdict(hold > 0, least, zero),
         "theorem_2": false_bid_verdict(trials, zero),
-        "theorem_3": tlmp_verdict(largest_loc.max(), largest_gain.max(), zero),
+        "theorem_3": tlmp_verdict(largest_loc.max(), largest_gain.max(), zero, who_tried(case, units)),
     }
     return TheoremTests(
         hold > 0, least, tlmp, np.sum(counts, axis=0) / days, trials, verdicts, case_notices(case, solver)
@@ -80,13 +81,15 @@ def check_theorems(
 
 
 def _test_days(
-    case: Case, solver: str, days: range, progress: Progress | None
+    case: Case, solver: str, units: tuple[str, ...], days: range, progress: Progress | None
 ) -> tuple[Floats, Floats, pd.DataFrame]:
     truthful = dispatch(case, days, solver=solver, progress=part_of(progress, 0, 0.1))
     met, tlmp = conditions(truthful).by_horizon(), SCHEMES["tlmp"].prices(truthful)
     least = battery_loc(truthful, best_uniform_price(truthful, part_of(progress, 0.1, 0.25)).prices).sum(
         axis=1
     )
-    tempted = temptations(truthful, {"tlmp": tlmp}, progress=part_of(progress, 0.25, 0.5))["tlmp"]
+    tempted = temptations(truthful, {"tlmp": tlmp}, progress=part_of(progress, 0.25, 0.5), units=units)[
+        "tlmp"
+    ]
     trials = false_bid_trials(truthful, SCHEMES["lmp"].prices, progress=part_of(progress, 0.5, 1))
     return np.c_[met[:, -1], least, battery_loc(truthful, tlmp).sum(axis=1), tempted], met.sum(axis=0), trials

@@ -10,60 +10,95 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..case.adjust import with_bid_shift, with_forecast_error
+from ..case.adjust import sides_of, unit_named, with_bid_shift, with_forecast_error
 from ..case.model import Case
 from ..case.random_markets import random_market
 from ..clearing.rolling import Dispatch, dispatch
+from ..errors import InputError, listed
 from ..pricing import DEFAULT_SCHEMES, SCHEMES, Prices
 from ..progress import Progress, equal_parts, part_of
 from ..settlement.opportunity import lost_opportunity_cost
-from ..studies.bidding import four_moves, true_profit
+from ..studies.bidding import false_bids, true_profit
 from .verdict import Outcome, Verdict, as_good_as_zero, count_of, dollars
 
 FORECAST_ERRORS = (0.0, 0.006, 0.03, 0.1, 0.3, 1.0)
-_MOST_BIDDERS = 2  # each costs four more dispatches
+FEWEST_BIDS = 8  # false bids tried however large the case: those of two batteries. Each costs a dispatch.
+_MOST_VALUES = 1e8  # days x intervals x window x units, over all the false bids
+
+
+def bidders(case: Case, days: int, most_bids: float | None = None) -> tuple[str, ...]:
+    """The units that try false bids: all, or as many as the work allows, batteries first."""
+    if most_bids is None:
+        most_bids = _MOST_VALUES / (days * case.intervals * case.window_length(0) * len(case.units))
+    units = (*case.storage, *case.generators)
+    so_far = np.cumsum([2 * len(sides_of(unit)) for unit in units])
+    return tuple(unit.name for unit in units[: np.sum(so_far <= max(most_bids, FEWEST_BIDS))])
 
 
 def temptations(
-    truthful: Dispatch, prices: Mapping[str, Prices], shift: float = 0.01, progress: Progress | None = None
+    truthful: Dispatch,
+    prices: Mapping[str, Prices],
+    shift: float = 0.01,
+    progress: Progress | None = None,
+    units: Sequence[str] | None = None,
 ) -> dict[str, Floats]:
     """For each set of prices, as [day, 2]: any unit's largest LOC, and a price-taker's largest gain.
 
-    The gain is over the four shifts of each of the first two batteries.
+    The gain is over each bid of `units`, by default all, moved up and down by `shift`.
     """
-    fleet, power = truthful.fleet, truthful.binding.power
+    case, fleet, power = truthful.case, truthful.fleet, truthful.binding.power
     found = {name: np.zeros((len(power), 2)) for name in prices}
     for name, faced in prices.items():
         found[name][:, 0] = lost_opportunity_cost(fleet, power, faced.of_legs(fleet)).max(axis=1)
-    bidders, moves = truthful.case.storage[:_MOST_BIDDERS], four_moves(shift).values()
-    parts = iter(equal_parts(progress, len(bidders) * len(moves)))
-    for battery in bidders:
-        unit = fleet.unit_index(battery.name)
+    units = case.unit_names if units is None else units
+    for bidder, part in zip(units, equal_parts(progress, len(units)), strict=True):
+        unit, moves = fleet.unit_index(bidder), false_bids(sides_of(unit_named(case, bidder)), shift)
         honest = {name: true_profit(fleet, truthful, faced, unit) for name, faced in prices.items()}
-        for side, amount in moves:
-            case = with_bid_shift(truthful.case, battery.name, side, amount)
-            shifted = dispatch(
-                case, truthful.days.numbers.tolist(), solver=truthful.solver, progress=next(parts)
-            )
+        for (side, amount), step in zip(moves.values(), equal_parts(part, len(moves)), strict=True):
+            try:
+                lying = with_bid_shift(case, bidder, side, amount)
+            except InputError:  # past the limit on prices, so nobody could bid it
+                continue
+            shifted = dispatch(lying, truthful.days.numbers.tolist(), solver=truthful.solver, progress=step)
             for name, faced in prices.items():
                 gain = (true_profit(fleet, shifted, faced, unit) - honest[name]).sum(axis=1)
                 found[name][:, 1] = np.maximum(found[name][:, 1], gain)
     return found
 
 
-def tlmp_verdict(largest_loc: float, largest_gain: float, zero: float) -> Verdict:
+def tlmp_verdict(largest_loc: float, largest_gain: float, zero: float, tried: str = "") -> Verdict:
     loc, gain = dollars(largest_loc, zero), dollars(largest_gain, zero)
     return Verdict(
         Outcome.HOLDS if largest_loc <= zero and largest_gain <= zero else Outcome.FAILED,
-        f"Under TLMP the largest LOC of any unit is {loc}, and the most that a false bid gains is {gain}.",
+        f"Under TLMP the largest LOC of any unit is {loc}. With prices held fixed, the most that a false "
+        f"bid gains is {gain}. {tried}".rstrip(),
+    )
+
+
+def who_tried(case: Case, units: Sequence[str]) -> str:
+    """For a verdict. `units` are those of `bidders`."""
+    how = "tried each bid a cent higher and a cent lower"
+    if len(units) == len(case.units):
+        return f"Every unit {how}."
+    kinds = {"batteries": case.storage, "generators": case.generators}
+    counts = {kind: sum(unit.name in units for unit in of_kind) for kind, of_kind in kinds.items()}
+    which = [f"{counts[kind]:,} of {len(of_kind):,} {kind}" for kind, of_kind in kinds.items() if of_kind]
+    return (
+        f"To save work, only {' and '.join(which)} {how}. In the case's order, they are {listed(units)}. "
+        "The bids command tries any other."
     )
 
 
 def against_forecast_error(
-    case: Case, days: int, errors: Sequence[float] = FORECAST_ERRORS, progress: Progress | None = None
+    case: Case,
+    days: int,
+    errors: Sequence[float] = FORECAST_ERRORS,
+    progress: Progress | None = None,
+    units: Sequence[str] | None = None,
 ) -> tuple[pd.DataFrame, Verdict]:
-    """The worst day's LOC and gain under R-LMP and TLMP, at each forecast error."""
+    """The worst day's LOC and gain under R-LMP and TLMP, at each forecast error. `units` try false bids."""
     rows, zero = [], 0.0
+    units = bidders(case, days) if units is None else units
     for error, part in zip(errors, equal_parts(progress, len(errors)), strict=True):
         truthful = dispatch(with_forecast_error(case, error), range(days), progress=part_of(part, 0, 0.15))
         zero = max(zero, as_good_as_zero(truthful.fleet))
@@ -71,11 +106,14 @@ def against_forecast_error(
             truthful,
             {scheme: SCHEMES[scheme].prices(truthful) for scheme in DEFAULT_SCHEMES},
             progress=part_of(part, 0.15, 1),
+            units=units,
         )
         rows += [(error, scheme, *values.max(axis=0)) for scheme, values in found.items()]
     frame = pd.DataFrame(rows, columns=["forecast_error", "scheme", "largest_loc", "largest_gain"])
     tlmp = frame[frame["scheme"] == "tlmp"]
-    return frame, tlmp_verdict(tlmp["largest_loc"].max(), tlmp["largest_gain"].max(), zero)
+    return frame, tlmp_verdict(
+        tlmp["largest_loc"].max(), tlmp["largest_gain"].max(), zero, who_tried(case, units)
+    )
 
 
 @dataclass(frozen=True)
@@ -91,7 +129,11 @@ class Search:
         if self.counter_examples:
             worst = f"The largest LOC or gain is {dollars(self.worst)}."
             return Verdict(Outcome.FAILED, f"It breaks in {self.counter_examples:,} of {tried}. {worst}")
-        return Verdict(Outcome.HOLDS, f"In {tried}, every LOC is $0 and no false bid gains.")
+        return Verdict(
+            Outcome.HOLDS,
+            f"In {tried}, every LOC is $0. Every unit tried false bids, and with prices held fixed "
+            "none gained.",
+        )
 
 
 def search_for_counter_example(
@@ -100,7 +142,7 @@ def search_for_counter_example(
     pricing: Callable[[Dispatch], Prices] = SCHEMES["tlmp"].prices,
     progress: Progress | None = None,
 ) -> Search:
-    """Try random markets, each with false bids of a random size."""
+    """Try random markets, in each of which every unit tries false bids of a random size."""
     worst, worst_case, broken = 0.0, random_market(first_seed, batteries=1), 0
     for seed in range(first_seed, first_seed + markets):
         case = random_market(seed, batteries=1 + seed % 2)

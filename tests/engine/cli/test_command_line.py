@@ -112,7 +112,7 @@ def test_each_command_prints_something_readable(cli, arguments, words):
         ("study paper-study --days 0", "days: must be between"),
         ("study paper-study --workers 0", "--workers"),
         ("bids ramp-rolling", "no battery"),
-        ("bids paper-study --unit Mid", "no battery is named 'Mid'"),
+        ("bids paper-study --unit Mud", "no unit is named 'Mud'"),
         ("bids paper-study --shift nan", "shift"),
         ("sweep paper-study --parameter max_mwh --values 8,x", "--values"),
         ("sweep paper-study --parameter max_mwh --values nan", "max_mwh"),

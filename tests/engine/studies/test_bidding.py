@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from engine import bids, example, run
+from engine import InputError, bids, case_json, example, run
 from engine.case.adjust import with_forecast_error
 from engine.case.random_markets import random_market
 from engine.studies import chunks
@@ -68,3 +68,18 @@ def test_the_change_in_profit_follows_its_definition(monkeypatch, facing):
         assert {key: found[scheme]["discharge_up"][key] for key in expected} == pytest.approx(
             expected, abs=1e-6
         )
+
+
+def test_a_generator_bids_falsely_by_the_same_rule(cli, tmp_path):
+    # Dear is marginal with 30 of its 100 MW at $20. An offer of $19 shows a regret of $1 on the other 70.
+    case = market([130], [generator("Cheap", 10, max_mw=100), generator("Dear", 20, max_mw=100)], [])
+    (path := tmp_path / "case.json").write_text(case_json(case))
+
+    def gains(*flags):
+        found = cli.json("bids", path, "--unit", "Dear", "--days", 1, "--shift", 1, *flags)["schemes"]
+        return [found[scheme][move]["mean"] for scheme in found for move in ("offer_up", "offer_down")]
+
+    assert gains() == pytest.approx([30, 70, 0, 0])
+    assert gains("--price-maker") == pytest.approx([30, -30, 30, -30])
+    with pytest.raises(InputError, match="choose from offer"):
+        bids(case, 1, unit="Dear", moves={"up": ("charge", 1)})

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dashboard.jobs.theorem_jobs import conditions_by_horizon
-from engine import check_theorems, dispatch, example, study
+from engine import check_theorems, dispatch, example, limits, study
 from engine.case.random_markets import random_market
 from engine.clearing.solvers.highs import HighsSolver
 from engine.pricing import SCHEMES, UNIFORM_SCHEMES, Prices
@@ -16,6 +16,7 @@ from engine.theorems.cross_checks import compare_tie_rules
 from engine.theorems.false_bids import day_summary, false_bid_trials, false_bid_verdict
 from engine.theorems.tlmp_guarantee import (
     against_forecast_error,
+    bidders,
     search_for_counter_example,
     temptations,
     tlmp_verdict,
@@ -202,3 +203,34 @@ def test_one_battery_means_that_the_assumptions_do_not_hold(cli):
     assert result["least_uniform_loc"] == pytest.approx([0] * 3, abs=1e-8)
     outcomes = [verdict["outcome"] for verdict in result["verdicts"].values()]
     assert outcomes == [Outcome.NOT_APPLICABLE, Outcome.NOT_APPLICABLE, Outcome.HOLDS]
+
+
+@pytest.mark.parametrize("name", ["G", "B3"])
+def test_a_gain_is_found_whichever_unit_has_it(name):
+    # Only this unit offers $20 and is marginal, with 4 of its 10 MW. At R-LMP, a cent less shows regret on 6.
+    offer = {unit: 20 if unit == name else 50 for unit in ("G", "B1", "B2", "B3")}
+    storage = [
+        battery(unit, mw=10, discharge_cost=offer[unit], max_mwh=99, initial_mwh=99)
+        for unit in list(offer)[1:]
+    ]
+    truthful = dispatch(market([4], [generator("G", offer["G"], max_mw=10)], storage))
+    found = temptations(truthful, {"lmp": SCHEMES["lmp"].prices(truthful)})
+    assert found["lmp"][0] == pytest.approx([0, 0.06])
+
+
+def test_the_third_verdict_says_who_tried_and_that_prices_were_held(cli):
+    reason = cli.json("theorems", "ramp-rolling", "--days", 1)["verdicts"]["theorem_3"]["reason"]
+    assert "With prices held fixed" in reason
+    assert "Every unit tried" in reason
+    assert len(bidders(TWO, 500)) == len(TWO.units)
+    paper = example("paper-study")
+    few = bidders(paper, 10**6)
+    assert few == ("Battery", *paper.unit_names[:2])
+    reason = against_forecast_error(paper, 1, (0,), units=few)[1].reason
+    assert "only 1 of 1 batteries and 2 of 3 generators" in reason
+    assert all(name in reason for name in few)
+
+
+def test_an_offer_at_the_limit_on_prices_does_not_stop_the_test():
+    case = market([50], [generator("G", 20), generator("Last resort", limits.MAX_PRICE)], [])
+    assert check_theorems(case, 1).verdicts["theorem_3"].outcome == Outcome.HOLDS
