@@ -5,7 +5,7 @@ The network is in angle form here, so that it can check the shift factors of the
 
 from __future__ import annotations
 
-import warnings
+import signal
 from typing import Any
 
 import cvxpy as cp
@@ -24,6 +24,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "CLARABEL": {"tol_gap_abs": 1e-14, "tol_gap_rel": 1e-14, "tol_feas": 1e-12, "warm_start": False},
     "SCS": {"eps_abs": 1e-9, "eps_rel": 1e-9, "max_iters": 200_000},
 }
+_SCS_INTERRUPTED = -5
 _VAST = 1e4  # times the market's flows
 _MOST_COMPILED_ONCE = 1_500  # bid steps and buses; compiling for parameters takes memory as their square
 
@@ -79,13 +80,23 @@ class CvxpySolver:
         return NetworkPlan(*plan.arrays(), *on_network)
 
     def _run(self, problem: cp.Problem) -> None:
+        """`problem.solve`, less its warning of an inaccurate answer, which the optimality check judges.
+
+        A filter for that warning would be shared by every thread.
+        """
+        options = dict(_OPTIONS[self.backend])
+        warm_start = options.pop("warm_start", True)
+        large = self._model.bid.size + self._model.load.size > _MOST_COMPILED_ONCE
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # the optimality check judges an inaccurate answer
-                options = _OPTIONS[self.backend]
-                large = self._model.bid.size + self._model.load.size > _MOST_COMPILED_ONCE
+            with np.errstate(all="ignore"):
                 # The backend that cvxpy 1.9 picks for many parameters fails on this model.
-                problem.solve(solver=self.backend, canon_backend="SCIPY", ignore_dpp=large, **options)
+                data, chain, inverse = problem.get_problem_data(
+                    self.backend, canon_backend="SCIPY", ignore_dpp=large, solver_opts=options
+                )
+                answer = chain.solve_via_data(problem, data, warm_start, solver_opts=options)
+                if self.backend == "SCS" and answer["info"]["status_val"] == _SCS_INTERRUPTED:
+                    signal.raise_signal(signal.SIGINT)  # SCS took the user's Ctrl-C for itself
+                problem.unpack(chain.invert(answer, inverse))
         except (cp.SolverError, ValueError):
             raise SolverError(f"{self.backend} failed under cvxpy") from None
         if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):

@@ -57,6 +57,12 @@ def _work_per_day(fleet: Fleet) -> int:
     return fleet.case.intervals * each * (_CURVED_FACTOR if fleet.curves.curved else 1)
 
 
+def _can_compile() -> bool:
+    from . import compiling  # loads Numba
+
+    return compiling.HAS_NUMBA
+
+
 class HighsSolver:
     """Windows come in sequence, so only the latest program is kept, with each method's state for it."""
 
@@ -123,7 +129,7 @@ class HighsSolver:
             return pool.solve(parameters)
         self._heavy = self._heavy or days * self._work_per_day >= HEAVY_WORK
         always_binding = program.network_row.size + program.soc_row.size
-        if self._heavy and always_binding <= _MOST_BINDING_ROWS:
+        if self._heavy and always_binding <= _MOST_BINDING_ROWS and _can_compile():
             return self._pivoting_for(program).solve(costs, parameters)
         return np.empty((program.columns, days)), np.empty((program.rows, days)), np.arange(days)
 
