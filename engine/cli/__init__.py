@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ..errors import InputError, SolverError
 from .arguments import build_parser
+from .stopping import stop_on_signals
 
 _APP = Path(__file__).resolve().parents[2] / "streamlit_app.py"
 
@@ -24,6 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a unit's name may not fit the console's code page
     args = build_parser().parse_args(arguments)
+    if argv is None:
+        stop_on_signals()
     try:
         args.command(args)
         sys.stdout.flush()
@@ -36,9 +39,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on exit
+        _drop_unwritten_output()
         return 141
+    except OSError as error:
+        _drop_unwritten_output()
+        return _fail(f"{error.filename or 'the output cannot be written'}: {error.strerror or error}", 1)
     return 0
+
+
+def _drop_unwritten_output() -> None:
+    """Or Python complains again on exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fail(message: str, code: int) -> int:

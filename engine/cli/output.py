@@ -7,7 +7,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,11 @@ from ..errors import InputError
 from ..files.sheets.spreadsheets import csv_bytes, workbook_bytes
 from ..progress import Progress
 from ..studies.tables import as_text
+from .earlier_exports import exported_tables
 
 MOST_ROWS = 400
+
+_drafts: set[Path] = set()  # the unfinished files
 
 
 def warn(kind: str, text: str) -> None:
@@ -51,13 +54,27 @@ def check_export(path: str | None) -> None:
 
 
 def export(path: str, frames: dict[str, pd.DataFrame]) -> None:
+    """No older file is replaced until every new one is written."""
     if _is_workbook(path):
-        files = {Path(path): workbook_bytes(frames)}
-    else:
-        files = {Path(path, f"{name}.csv"): csv_bytes(frame) for name, frame in frames.items()}
-    for target, content in files.items():
-        with _replacing(target) as write:
-            write(content)
+        with _replacing(Path(path)) as write:
+            write(workbook_bytes(frames))
+        return
+    files = {Path(path, f"{name}.csv"): frame for name, frame in frames.items()}
+    for target in files:
+        _check_is_file(target)
+    with ExitStack() as drafts:
+        for target, frame in files.items():
+            drafts.enter_context(_replacing(target))(csv_bytes(frame))
+    for stale in exported_tables(Path(path)):
+        if stale not in files:
+            with _naming(stale):
+                stale.unlink()
+            warn("note", f"Removed {stale}, a table of an earlier export.")
+
+
+def remove_drafts() -> None:
+    for draft in list(_drafts):
+        draft.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -88,22 +105,45 @@ def _check_writable(path: Path, as_folder: bool) -> None:
         raise InputError(
             f"{path}: there are several tables, so give a folder for the CSV files, or a name ending in .xlsx"
         )
-    if path.exists() and path.is_dir() != as_folder:
-        raise InputError(f"{path}: is {'not ' if as_folder else ''}a folder")
-    if not (path.parent.is_dir() and os.access(path if path.is_dir() else path.parent, os.W_OK)):
-        raise InputError(f"{path}: the folder {path.parent} does not exist or cannot be written")
+    with _naming(path):
+        if not as_folder:
+            _check_is_file(path)
+        elif path.exists() and not path.is_dir():
+            raise InputError(f"{path}: is not a folder")
+        if not (path.parent.is_dir() and os.access(path if path.is_dir() else path.parent, os.W_OK)):
+            raise InputError(f"{path}: the folder {path.parent} does not exist or cannot be written")
+
+
+def _check_is_file(path: Path) -> None:
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: is {'a folder' if path.is_dir() else 'not a plain file'}")
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[Callable[[bytes], object]]:
     """Write beside the target and swap at the end, so that a failed run leaves an older file whole."""
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    draft = target.with_name(f".{target.name[:50]}.{os.getpid()}.part")
+    _drafts.add(draft)
     try:
-        target.parent.mkdir(exist_ok=True)
-        with draft.open("wb") as file:
-            yield file.write
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{target}: {error.strerror}") from None
+        with _naming(target):
+            target.parent.mkdir(exist_ok=True)
+            with draft.open("wb") as file:
+
+                def write(content: bytes) -> None:
+                    file.write(content)
+                    file.flush()  # a full disk must show before any other file is swapped
+
+                yield write
+            draft.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+        _drafts.discard(draft)

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
+import signal
+import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -21,11 +24,35 @@ def executor_for(workers: int, dask_address: str | None) -> Iterator[Executor | 
         with _dask(dask_address) as executor:
             yield executor
     elif workers > 1:
-        # Forking would copy HiGHS's and BLAS's threads in an unknown state.
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-            yield pool
+        with _processes(workers) as executor:
+            yield executor
     else:
         yield None
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[Executor]:
+    others = set(multiprocessing.active_children())
+    # Forking would copy HiGHS's and BLAS's threads in an unknown state.
+    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent) as pool:
+        try:
+            yield pool
+        except (KeyboardInterrupt, SystemExit):
+            pool.shutdown(wait=False, cancel_futures=True)
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.kill()
+            raise
+
+
+def _follow_parent() -> None:
+    """A worker leaves Ctrl-C to the command, and ends with it however that ends."""
+
+    def end_with(parent: multiprocessing.process.BaseProcess) -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with, args=(multiprocessing.parent_process(),), daemon=True).start()
 
 
 @contextmanager
