@@ -8,21 +8,24 @@ large upload would hold up a whole class until it was read.
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 # In seconds. No wait is endless: a slow page blocks no other, and long work ends even on a busy server.
-_WAIT_FOR_A_PAGE, _WAIT_OF_LONG_WORK = 0.3, 0.2
+_WAIT_FOR_A_PAGE, _WAIT_IN_LINE, _WAIT_OF_LONG_WORK = 0.3, 1.0, 0.2
+_RUN_PER_WAIT = 0.25  # so long work has a fifth of the time, however often it pauses
 
 _drawing: set[int] = set()
 _changed, _next_in_line = threading.Condition(), threading.Lock()
+_long_work = threading.local()
 
 
 @contextmanager
 def drawing() -> Iterator[None]:
     outermost = threading.get_ident() not in _drawing
     if outermost:
-        _enter()
+        _queue_and_enter()
     try:
         yield
     finally:
@@ -32,7 +35,7 @@ def drawing() -> Iterator[None]:
 
 @contextmanager
 def standing_aside() -> Iterator[None]:
-    """For long work within a page."""
+    """For long work within a page. The page has queued once, and does not queue again afterwards."""
     was_drawing = threading.get_ident() in _drawing
     _leave()
     try:
@@ -43,13 +46,30 @@ def standing_aside() -> Iterator[None]:
 
 
 def give_way() -> None:
+    start = time.monotonic()
+    if start < getattr(_long_work, "runs_until", start):
+        return
     with _changed:
         _changed.wait_for(lambda: not (_drawing or _next_in_line.locked()), _WAIT_OF_LONG_WORK)
+    now = time.monotonic()
+    _long_work.runs_until = now + _RUN_PER_WAIT * (now - start)
+
+
+def _queue_and_enter() -> None:
+    deadline = time.monotonic() + _WAIT_IN_LINE
+    if not _next_in_line.acquire(timeout=_WAIT_IN_LINE):
+        _enter()
+        return
+    try:
+        with _changed:
+            _changed.wait_for(lambda: not _drawing, min(_WAIT_FOR_A_PAGE, deadline - time.monotonic()))
+            _enter()
+    finally:
+        _next_in_line.release()
 
 
 def _enter() -> None:
-    with _next_in_line, _changed:
-        _changed.wait_for(lambda: not _drawing, _WAIT_FOR_A_PAGE)
+    with _changed:
         _drawing.add(threading.get_ident())
 
 
