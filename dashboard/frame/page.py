@@ -17,6 +17,7 @@ from dashboard.state.network_settings import changes_in_words
 from dashboard.words import text
 from engine import Case, InputError, SolverError
 
+from .browser import rerun_on_reconnecting
 from .phone import draw_phone_sliders
 from .share import case_download, draw_share
 from .sidebar import draw_sidebar
@@ -43,6 +44,7 @@ def show_page(
     """`sliders` tells whether they act on this page with the chosen case. Hidden ones stay in the link."""
     quick_moves.forbid()
     st.set_page_config(f"{name} · TLMP Lab", "🔋", layout="wide")
+    rerun_on_reconnecting()
     state = link.read_address_bar()
     try:
         market = draw_sidebar(sidebar, sliders)
@@ -102,14 +104,22 @@ def _content(name: str, market: Market, draw: Callable[[Market], None]) -> None:
     link.write_address_bar(state)
     with top:
         draw_share(market, "" if name == "Overview" else name.replace(" ", "_"))
+    warnings = [] if name == "Lessons" else [text.plain(warning) for warning in market.warnings]
     if state.ignored:
         items = [f"- {text.plain(item)}" for item in state.ignored[:_MOST_MESSAGES]]
         more = [f"- and {len(state.ignored) - _MOST_MESSAGES} more"] * (len(state.ignored) > _MOST_MESSAGES)
-        messages.warning("\n".join(["Parts of this link were ignored:\n", *items, *more]))
-    elif state.values.get("example") == OWN and "case" not in state.values:
-        messages.caption("This case is too large for a link, so a reload loses it. Share offers its file.")
-    elif name not in _OWN_MARKETS and (changes := changes_in_words(market.base, market.case)):
-        messages.caption(" ".join(["Set on the Network page:", *changes]))
+        warnings.append("\n".join(["Parts of this link were ignored:\n", *items, *more]))
+    notes = []
+    if state.values.get("example") == OWN and "case" not in state.values:
+        notes.append("This case is too large for a link, so a reload loses it. Share offers its file.")
+    if name not in _OWN_MARKETS and (changes := changes_in_words(market.base, market.case)):
+        notes += ["Set on the Network page:", *changes]
+    if warnings or notes:
+        with messages.container():
+            if warnings:
+                st.warning("\n\n".join(warnings))
+            if notes:
+                st.caption(" ".join(notes))
 
 
 def page_link(
@@ -132,13 +142,15 @@ def explained_failures(market: Market) -> Iterator[None]:
             f"{needs}. Ask for less, or save the case and run this on your own machine. A host can raise "
             f"`{budget.VARIABLE}`."
         )
-        _offer_command(over.command, market.case)
+        _offer_command(over.command, over.case or market.case, over.note)
     except (InputError, SolverError) as error:
         st.error(text.plain(str(error)))
 
 
-def _offer_command(command: str, case: Case) -> None:
+def _offer_command(command: str, case: Case, note: str) -> None:
     st.code(f"tlmp-lab {command}", language="bash", wrap_lines=True)
+    if note:
+        st.caption(note)
     storage = list(case.storage)
     for position, unit in enumerate(case.storage):
         name = budget.shell_name(unit.name)

@@ -10,14 +10,17 @@ from dashboard.state import controls, link
 from dashboard.state.market import Market
 
 from . import ranges
-from .sidebar import MAIN_SLIDERS
+from .browser import rerun_on_crossing
+from .sidebar import MAIN_SLIDERS, error_slider
 
 # The server never learns a screen's width, so only a style can tell which set of sliders to show.
-# A phone on its side keeps the bar, since the hidden set does not follow each move.
+# The hidden set does not follow each move, so the page is run again when the two change places.
+_WIDE, _WATCHER = "(min-width: 768px) and (min-height: 500px)", "screen_watcher"
 _ONE_SET = f"""<style>
-@media (min-width: 768px) and (min-height: 500px) {{ [data-testid=stBottom] {{ display: none }} }}
-@media (max-width: 767.9px), (max-height: 499.9px) {{ .st-key-{MAIN_SLIDERS} {{ display: none }} }}
+@media {_WIDE} {{ [data-testid=stBottom] {{ display: none }} }}
+@media not all and {_WIDE} {{ .st-key-{MAIN_SLIDERS} {{ display: none }} }}
 [data-testid=stBottomBlockContainer] {{ padding-block: 0.4rem 0 }}
+.st-key-{_WATCHER} {{ display: none }}
 </style>"""
 
 
@@ -30,6 +33,5 @@ def draw_phone_sliders(market: Market) -> None:
             if unit.name == market.battery:
                 size = ranges.of_battery(unit, base)["max_soc"]
                 slider(link.battery_key("max_soc", position), "Battery (MWh)", size, format="%g")
-        slider(
-            "forecast_error", "Forecast error", ranges.of_share(base.demand.forecast_error), format="%.1f%%"
-        )
+        error_slider("Forecast error", base, market.given_forecasts, "%.1f%%", second=True)
+        rerun_on_crossing(_WIDE, _WATCHER)

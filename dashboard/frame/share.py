@@ -12,6 +12,8 @@ from dashboard.state.market import Market
 from dashboard.state.packing import pack
 from engine import Case, case_json
 
+from .browser import copy_button
+
 
 def draw_share(market: Market, page_path: str) -> None:
     if st.button("Share", icon=":material/share:", key="share"):
@@ -25,14 +27,17 @@ def _dialog(market: Market, page_path: str, values: dict[str, str]) -> None:
     packed = pack(market.base)
     if packed is None:
         st.warning("This case is too large for a link. Send its file, which is loaded under Your data.")
-        case_download(market.case, "share_case")
+        case_download(market.case, "share_case", market.day, market.one_shot)
         return
     address = f"{_page_address(page_path)}?{urlencode(link.spelled_out(values | {'case': packed}))}"
     st.markdown("**Link.** It spells out the case and every value. Nothing is stored on the server.")
     st.code(address, language=None)
+    copy_button("Copy the link", address)
     st.markdown("**Embed** in a course page:")
     source = html.escape(address.replace("?", "?embed=true&", 1))
-    st.code(f'<iframe src="{source}" title="TLMP Lab" width="100%" height="800"></iframe>', language=None)
+    frame = f'<iframe src="{source}" title="TLMP Lab" width="100%" height="800"></iframe>'
+    st.code(frame, language=None)
+    copy_button("Copy the iframe", frame)
 
 
 def _page_address(page_path: str) -> str:
@@ -43,10 +48,10 @@ def _page_address(page_path: str) -> str:
     return urljoin(reported, "/" + f"{base}/{page_path}".strip("/"))
 
 
-def case_download(case: Case, key: str) -> None:
+def case_download(case: Case, key: str, day: int = 0, one_shot: bool = False) -> None:
     st.download_button(
         "Save the case (case.json)",
-        lambda: case_json(case),
+        lambda: case_json(case, day=day, one_shot=one_shot),
         "case.json",
         "application/json",
         key=key,

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -41,6 +42,11 @@ _BATTERY_LABELS = {
     "end_value": ("End value ($/MWh)", TERMS["End value"]),
 }
 _OUTSIDE, _FURTHER = link.BATTERY_KEYS[1:4], link.BATTERY_KEYS[4:]
+_NET_DEMAND = "The dates are California ISO net demand (demand less wind and solar)"
+_COUNTED_TWICE = (
+    "Wind and solar count twice here: this California ISO day is already net of them, and the case has "
+    "output that follows the weather too. Set Demand day to the case's own."
+)
 _MOST_DESCRIBED = 1_000  # characters
 MAIN_SLIDERS = "main_sliders"
 
@@ -61,6 +67,8 @@ def draw_sidebar(drawn: bool = True, sliders: Callable[[Case], bool] = bool) -> 
 
 def _market(name: str, base: Case, drawn: bool) -> Market:
     case, first_minute = _demand_day(base, drawn)
+    given = case.demand.forecasts_mw is not None
+    warnings = [_COUNTED_TWICE] if case is not base and _has_weather(base) else []
     battery, settings = _battery_choice(base, drawn), defaultdict[int, dict[str, float]](dict)
     error_range = ranges.of_share(base.demand.forecast_error)
     with st.container(key=MAIN_SLIDERS, gap="xsmall") if drawn else nullcontext():
@@ -69,10 +77,8 @@ def _market(name: str, base: Case, drawn: bool) -> Market:
             "window", "Window (intervals)", ranges.of_window(base), drawn=drawn, help=about
         )
         _read_batteries(settings, base, battery, ("max_soc",), drawn)
-        about = TERMS["Forecast error"]
-        error = controls.slider(
-            "forecast_error", "Forecast error (%)", error_range, drawn=drawn, format="%.1f", help=about
-        )
+        about = TERMS["Forecast error"] + " Any error takes the place of the case's given forecasts." * given
+        error = error_slider("Forecast error (%)", base, given, "%.1f", drawn=drawn, help=about)
     _read_batteries(settings, base, battery, _OUTSIDE, drawn)
     more = controls.expander("More settings") if drawn else nullcontext()
     with more:
@@ -88,6 +94,8 @@ def _market(name: str, base: Case, drawn: bool) -> Market:
         case = adjust.with_forecast_error(case, ranges.fraction(error))
     if scenarios != case.scenarios:
         case = adjust.with_scenarios(case, scenarios)
+    if not one_shot:
+        warnings += adjust.forecast_warnings(base, case)
     case, notes = with_network_settings(case), []
     for position, changes in sorted(settings.items()):
         unit = base.storage[position]
@@ -95,13 +103,33 @@ def _market(name: str, base: Case, drawn: bool) -> Market:
         if (start := case.storage[position].initial_mwh) != changes.get("initial_soc", unit.initial_mwh):
             notes.append(f"{text.plain(unit.name)} starts at its limit of {text.number(start)} MWh.")
     if drawn:
-        reset = partial(link.current().forget, link.is_slider)
-        st.button("Reset the sliders", icon=":material/restart_alt:", on_click=reset)
+        st.button("Reset the sliders", icon=":material/restart_alt:", on_click=_reset)
         for note in notes:
             st.caption(note)
     battery_name = None if battery is None else base.storage[battery].name
     clock = Clock(first_minute, case.interval_minutes, case.intervals)
-    return Market(base, case, day, one_shot, battery_name, clock, tuple(notes))
+    return Market(base, case, day, one_shot, battery_name, clock, tuple(notes), None, tuple(warnings), given)
+
+
+def error_slider(label: str, base: Case, given: bool, form: str, **options: Any) -> float:
+    """Given forecasts have errors of their own, so the slider's resting place then shows no number."""
+    allowed = ranges.of_share(base.demand.forecast_error)
+    if not given:
+        return controls.slider("forecast_error", label, allowed, format=form, **options)
+
+    def named(label: str, low: float, high: float, value: float, step: float, **bound: Any) -> None:
+        stops = {round(low + step * number, 10) for number in range(int((high - low) / step) + 1)}
+        names = (
+            {value: f"{value:.12g}"} | {stop: form % stop for stop in stops} | {allowed.default: "as given"}
+        )
+        st.select_slider(label, sorted(names), value, format_func=names.get, **bound)
+
+    return controls.slider("forecast_error", label, allowed, named, **options)
+
+
+def _reset() -> None:
+    link.current().hold_view()
+    link.current().forget(link.is_slider)
 
 
 def _case(drawn: bool) -> tuple[str, Case]:
@@ -119,12 +147,20 @@ def _case(drawn: bool) -> tuple[str, Case]:
 
 def _demand_day(base: Case, drawn: bool) -> tuple[Case, float]:
     choices = {"case": "The case's own"} | {date: _SEASONS[date] for date in caiso_days()}
-    about = "The dates are California ISO net demand (demand less wind and solar), scaled to the fleet."
+    about = f"{_NET_DEMAND}, scaled to the fleet."
+    if _has_weather(base):
+        about = f"{_NET_DEMAND}. They are not offered for this case, which has wind or solar of its own."
+        in_link = controls.stored("demand", "case", controls.one_of(list(choices)))  # it must still open
+        choices = {date: choices[date] for date in ("case", in_link)}
     date = controls.choice("demand", "Demand day", choices, "case", drawn=drawn, help=about)
     first_minute = controls.number("clock", Range(0.0, 0.0, 1440.0, 1.0))
     if date == "case":
         return base, first_minute
     return adjust.with_demand(base, adjust.scaled_to_fleet(base, caiso_days()[date]), 60), 0
+
+
+def _has_weather(case: Case) -> bool:
+    return any(isinstance(unit.available_mw, tuple) for unit in case.generators)
 
 
 def _battery_choice(base: Case, drawn: bool) -> int | None:

@@ -20,11 +20,16 @@ _SHELL_SIGNS = re.compile(r'["“”„$`\\%!]')
 
 
 class OverBudget(Exception):
-    """`command` is the rest of a `tlmp-lab` command line that does the job on case.json."""
+    """`command` is the rest of a `tlmp-lab` command line that does the job on case.json.
+
+    A view whose job is not on the sidebar's market sets `case`.
+    """
 
     def __init__(self, seconds: float | None, command: str) -> None:
         super().__init__(command)
         self.seconds, self.command = seconds, command
+        self.case: Case | None = None
+        self.note = ""  # Markdown, shown under the command
 
 
 def allowed_seconds() -> float:

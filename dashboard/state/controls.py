@@ -40,6 +40,8 @@ def stored(
 ) -> Value:
     """The link's value for `key`. `parse` raises ValueError, with the reason, for a bad one."""
     state, value = link.current(), default
+    if (held := state.held.pop(key, None)) and held != write(default):
+        state.values.setdefault(key, held)
     if key in state.values:
         try:
             value = parse(state.values[key])
@@ -154,18 +156,30 @@ def _bound(
     name = key + suffix
 
     def changed() -> None:
-        new, link.current().moved = st.session_state[name], (key, suffix)
+        new, state = st.session_state[name], link.current()
+        # A second click can leave before the answer to the first arrives, and so bring the old value back.
+        if name in state.overruled and state.overruled.pop(name) == new and link.address_bar_lags(state):
+            state.edited = True
+            return
+        state.moved = (key, suffix)
+        if link.is_setting(key):
+            state.hold_view()
         if store:
             store(new)
+        elif new is None or (write(new) == write(default) and key not in link.FOLLOWING_KEYS):
+            state.set(key, None)
         else:
-            link.current().set(key, None if new is None or write(new) == write(default) else write(new))
+            state.set(key, write(new))
         if after:
             after()
 
-    if st.session_state.get(name, value) != value:  # the link changed under the widget
+    if name not in st.session_state:  # a browser that reconnects may still hold another value
+        st.session_state[name] = value
+    elif st.session_state[name] != value:  # the link changed under the widget
         # A hidden twin is left behind. Set amid quick moves, it would send its old value back as a move.
         moved = link.current().moved
         if moved is None or moved[0] != key or moved[1] == suffix:
+            link.current().overruled[name] = st.session_state[name]
             st.session_state[name] = value
     return {"key": name, "on_change": changed}
 

@@ -35,6 +35,8 @@ PLACE_KEYS = (
     "line",
     "buses",
 )
+# Those whose default follows the result, such as the hour of most regret.
+FOLLOWING_KEYS = ("interval", "hand_interval", "unit", "line")
 PAGE_KEYS = (
     *("dispatch_view", "pricing_view", "incentives_view", "theorem", "data_view", "lesson", "answer"),
     *("rivals", "x", "side", "maker", "prices", "scheme", "uniform", "hand_start", "markets", "first_seed"),
@@ -55,12 +57,15 @@ class Link:
     from_outside: bool = False  # the values came with an address that this session did not write
     edited: bool = False  # by a control, since the address bar was last written
     moved: tuple[str, str] | None = None  # that control's key, and which of the key's widgets it is
+    held: dict[str, str] = field(default_factory=dict)  # what was in view when a setting changed
+    overruled: dict[str, object] = field(default_factory=dict)  # by widget, its value before the link changed
 
     def set(self, key: str, text: str | None) -> None:
         """None goes back to the default."""
         if not _is_known(key):
             raise KeyError(key)
         self.edited = True
+        self.held.pop(key, None)
         if text is None:
             self.values.pop(key, None)
         else:
@@ -69,6 +74,11 @@ class Link:
     def forget(self, unwanted: Callable[[str], bool]) -> None:
         self.edited = True
         self.values = {key: text for key, text in self.values.items() if not unwanted(key)}
+        self.held = {key: text for key, text in self.held.items() if not unwanted(key)}
+
+    def hold_view(self) -> None:
+        """Before a setting changes: the hour, unit and line in view must not follow the new result."""
+        self.held |= {key: self.shown[key] for key in FOLLOWING_KEYS if key in self.shown}
 
     def reject(self, key: str, reason: str) -> None:
         text = self.values.pop(key)
@@ -119,12 +129,16 @@ def read_address_bar() -> Link:
     link.shown, link.ignored, link.from_outside = {}, [], False
     if not link.edited:
         values, link.ignored = parse({key: st.query_params.get_all(key) for key in st.query_params})
-        link.values, link.from_outside = values, values != link.values
+        link.values, link.from_outside, link.held = values, values != link.values, {}
     return link
 
 
+def address_bar_lags(link: Link) -> bool:
+    return st.query_params.to_dict() != link.query()
+
+
 def write_address_bar(link: Link) -> None:
-    if st.query_params.to_dict() != link.query():
+    if address_bar_lags(link):
         st.query_params.from_dict(link.query())
     link.edited, link.moved = False, None
 

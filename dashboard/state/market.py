@@ -25,6 +25,8 @@ class Market:
     clock: Clock
     notes: tuple[str, ...] = ()  # what the sidebar says about its sliders
     reference: Market | None = None  # what to compare with, if it differs
+    warnings: tuple[str, ...] = ()  # where the settings make a market that may mislead
+    given_forecasts: bool = False  # whether the case brings its own, before the sliders
 
 
 def own_case() -> Case | None:

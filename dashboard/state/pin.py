@@ -18,6 +18,10 @@ def is_set() -> bool:
     return any(map(link.is_pin, link.current().values))
 
 
+def settings() -> dict[str, str]:
+    return {key.removeprefix(PIN): text for key, text in link.current().values.items() if link.is_pin(key)}
+
+
 def release() -> None:
     link.current().forget(link.is_pin)
 
@@ -33,7 +37,7 @@ def with_reference(read: Callable[[], Value]) -> Value | None:
     """`read()` while the link holds the reference's settings, or None if it already does."""
     state = link.current()
     values = {key: text for key, text in state.values.items() if not is_setting(key) and not link.is_pin(key)}
-    pinned = {key.removeprefix(PIN): text for key, text in state.values.items() if link.is_pin(key)}
+    pinned = settings()
     if not pinned and values == state.values:
         return None
     reference = Link(values | pinned, from_outside=state.from_outside)

@@ -4,6 +4,7 @@ import pytest
 
 from dashboard.frame.page import PAGES
 from engine import EXAMPLES, example, run
+from engine.case.adjust import scaled_to_fleet, with_demand
 from engine.case.case_file import caiso_days
 from tests.dashboard.app import checked, drawn, full_line, metrics, open_page, words, wrong_forecast
 
@@ -56,7 +57,8 @@ def test_no_position_of_the_sliders_ends_in_an_error(name):
         app.session_state["More settings"] = True
         app.run()
         assert "scenarios" in [slider.key for slider in app.sidebar.slider]
-        app.selectbox("demand").set_value(random.choice(["case", *caiso_days()]))
+        if len(app.selectbox("demand").options) > 1:
+            app.selectbox("demand").set_value(random.choice(["case", *caiso_days()]))
         for slider in app.sidebar.slider:
             slider.set_value(type(slider.value)(random.choice([slider.min, slider.max, slider.value])))
         assert words(checked(app.run()).error) == ""
@@ -89,3 +91,63 @@ def test_a_lines_limit_from_the_link_changes_the_market_on_other_pages():
     assert metrics(app)["Dispatch cost"] == "1,300"  # West makes 25 + 60 MW at 10, and East 15 at 30
     assert app.metric[0].delta == "−\\$200.00"
     assert "Line Tie is limited to 60 MW" in words(app.caption)
+
+
+@pytest.mark.parametrize("name", ["solar-day", "wind-behind-a-line"])
+def test_a_case_with_weather_is_not_offered_net_demand_and_a_link_that_has_it_warns(name):
+    app = open_page("Overview", f"example={name}")
+    assert app.selectbox("demand").options == ["The case's own"]
+    assert "twice" not in words(app.warning)
+    app = open_page("Dispatch", f"example={name}&demand=2025-01-15")
+    assert "Wind and solar count twice" in words(app.warning)
+    case = example(name)
+    mixed = run(with_demand(case, scaled_to_fleet(case, caiso_days()["2025-01-15"]), 60))
+    cost = float(metrics(app)["Dispatch cost"].replace(",", ""))
+    assert cost == pytest.approx(mixed.books["lmp"].cost[0].sum(), abs=0.005)
+    assert "twice" not in words(checked(app.selectbox("demand").set_value("case").run()).warning)
+
+
+@pytest.mark.parametrize(
+    ("query", "said"),
+    [
+        ("window=4", "filled with the demand that comes true"),
+        ("forecast_error=5", "forecasts are dropped"),
+        ("demand=2025-01-15", "forecasts are dropped"),
+        ("window=1", None),
+        ("window=4&one_shot=1", None),
+    ],
+)
+def test_a_setting_that_changes_given_forecasts_says_so(query, said):
+    warned = words(open_page("Overview", f"example=ramp-rolling&{query}").warning)
+    assert said in warned if said else "forecasts" not in warned
+
+
+def test_the_error_slider_shows_no_number_for_given_forecasts():
+    app = open_page("Overview", "forecast_error=2.55", wrong_forecast())
+    for key in ("forecast_error", "forecast_error again"):
+        assert (app.select_slider(key).options[0], app.select_slider(key).value) == ("as given", 2.55)
+    assert (
+        metrics(checked(app.select_slider("forecast_error").set_value(0.0).run()))["LOC under R-LMP"] == "130"
+    )
+
+
+def test_a_shared_pin_shows_its_values():
+    app = open_page("Overview", "example=two-batteries&pin.window=8&pin.max_soc.2=90&pin.one_shot=1")
+    second = example("two-batteries").storage[1].name
+    assert f"(window 8, {second}'s maximum SOC 90 MWh, one-shot dispatch;" in words(app.caption)
+    assert "(line Tie at 60 MW;" in words(open_page("Dispatch", "pin.line_limit=1:60", full_line()).caption)
+
+
+def test_an_hour_that_is_chosen_stays_even_if_it_is_the_default():
+    app = open_page("Pricing")
+    default = app.select_slider("interval").value
+    app.select_slider("interval").set_value("1").run().select_slider("interval").set_value(default).run()
+    assert checked(app.slider("max_soc").set_value(0.0).run()).select_slider("interval").value == default
+
+
+def test_a_click_that_left_before_the_reset_arrived_does_not_undo_it():
+    app = open_page("Overview", "initial_soc=4", wrong_forecast())
+    checked(app.sidebar.button[0].click().run())
+    app.query_params["initial_soc"] = "4"  # the browser still had the old address and the old slider
+    assert metrics(checked(app.slider("initial_soc").set_value(4.0).run()))["LOC under R-LMP"] == "130"
+    assert metrics(checked(app.slider("initial_soc").set_value(4.0).run()))["LOC under R-LMP"] == "202"

@@ -73,7 +73,9 @@ def test_past_the_budget_the_page_gives_a_command_that_works(page, query, monkey
 )
 def test_the_offered_command_reads_the_same_in_every_shell(name, kept, monkeypatch, tmp_path, capsys):
     saved = tmp_path / "case.json"
-    monkeypatch.setattr(frame, "case_download", lambda case, _: saved.write_text(case_json(case), "utf-8"))
+    monkeypatch.setattr(
+        frame, "case_download", lambda case, *_, **__: saved.write_text(case_json(case), "utf-8")
+    )
     monkeypatch.setenv(budget.VARIABLE, "1e-9")
     app = open_page("Incentives", "days=2&incentives_view=game", wrong_forecast(name))
     # Bare words, or double quotes around nothing that sh, cmd or PowerShell expands or ends them at.
