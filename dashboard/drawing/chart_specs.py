@@ -10,9 +10,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
+from dashboard.words import text
+
 from .colours import NEUTRAL
 
 Spec = dict[str, Any]
+Domain = tuple[float, float] | None
 DATA, CLICK = "rows", "clicked"
 CLICKS = "clicks"  # a column that counts them, or a second click on one mark would be no news
 
@@ -27,6 +32,7 @@ DASHES = {
 }
 SYMBOLS = {"band": "square", "shade": "square", "up": "triangle-up", "down": "triangle-down"}
 FAINT = 0.35
+_LETTER, _SYMBOL, _LONGEST_LABEL, _AXIS = 6, 32, 220, 64  # pixels, in and beside a legend
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,7 @@ def curves(
     ruled: bool,
     dots: bool,
     legend: bool,
+    flat: Domain = None,
 ) -> Spec:
     """Rows: x, series, kind, value, and low and high for a spread. A row of kind `marked` is a rule at x.
 
@@ -60,9 +67,12 @@ def curves(
     x = quantity("x", title=x_title, scale={"zero": False, "nice": False, "padding": 8}, axis={"grid": False})
     if x_ticks:  # x counts evenly spaced labels
         x["axis"] |= {"values": list(range(len(x_ticks))), "labelExpr": f"{list(x_ticks)}[datum.value]"}
-    y = quantity("value", title=y_title, scale={"zero": scale != "tight"})
+    y = quantity("value", title=y_title, scale={"zero": scale != "tight"} | fixed(flat))
     if scale == "log":
-        y |= {"scale": {"type": "symlog"}, "axis": {"values": [0, *(10**power for power in range(1, 13))]}}
+        y |= {
+            "scale": {"type": "symlog"} | fixed(flat),
+            "axis": {"values": [0, *(10**power for power in range(1, 13))]},
+        }
     series = {"x": x, "y": y, "color": label("series", **colour_scale(styles, legend))}
 
     def rows_where(test: str) -> Spec:
@@ -82,16 +92,30 @@ def curves(
 
 
 @lru_cache(maxsize=64)
-def bars(styles: tuple[Style, ...], title: str, legend: bool) -> Spec:
+def bars(styles: tuple[Style, ...], title: str, legend: bool, flat: Domain = None) -> Spec:
     """Rows: bar, series, value. Bars keep the order of the rows, and their series are stacked."""
     encoding = {
         "y": label("bar", title=None, sort=None, axis={"labelLimit": 170, "labelOverlap": False}),
-        "x": quantity("value", title=title, axis={"grid": True, "tickCount": 5}),
+        "x": quantity("value", title=title, scale=fixed(flat), axis={"grid": True, "tickCount": 5}),
         "color": label("series", **colour_scale(styles, legend)),
         "order": quantity("order"),
         "tooltip": [label("bar"), label("series"), quantity("value", title=title, format=",.2f")],
     }
     return finished(layer("bar", encoding))
+
+
+def domain_if_flat(*values: np.ndarray | float) -> Domain:
+    """Values that are all the same, noise aside, would give an axis the lone label 0.000000."""
+    known = np.hstack(values)
+    known = known[np.isfinite(known)]
+    if known.size and not text.is_zero(np.ptp(known)):
+        return None
+    level = round(float(known[0]), 6) if known.size else 0.0
+    return (min(level, 0.0), max(level, 0.0)) if level else (0.0, 1.0)
+
+
+def fixed(domain: Domain) -> Spec:
+    return {} if domain is None else {"domain": list(domain)}
 
 
 def quantity(field: str, **options: Any) -> Spec:
@@ -130,8 +154,8 @@ def colour_scale(styles: tuple[Style, ...], with_legend: bool = True) -> Spec:
         "title": None,
         "orient": "top",
         "offset": 8,
-        "labelLimit": 220,
-        "columns": {"expr": "max(2, floor(width / 130))"},
+        "labelLimit": _LONGEST_LABEL,
+        "columns": {"expr": _legend_columns([style.name for style in styles])},
         "symbolType": each([SYMBOLS.get(style.kind, "stroke") for style in styles]),
         "symbolDash": each([DASHES.get(style.kind, [1, 0]) for style in styles]),
         "symbolOpacity": each([FAINT if style.kind == "shade" or style.faint else 1 for style in styles]),
@@ -141,6 +165,20 @@ def colour_scale(styles: tuple[Style, ...], with_legend: bool = True) -> Spec:
     }
     scale = {"domain": [style.name for style in styles], "range": [style.colour for style in styles]}
     return {"scale": scale, "legend": legend if with_legend and len(styles) > 1 else None}
+
+
+def _legend_columns(names: list[str]) -> str:
+    """An expression for as many columns as fit.
+
+    It goes by the container. The plot's own width changes with the legend's, which can leave a row cut off.
+    """
+    pixels = [min(_LETTER * len(name), _LONGEST_LABEL) + _SYMBOL for name in names]
+    needed = [
+        sum(max(pixels[column::columns]) for column in range(columns)) for columns in range(3, len(names) + 1)
+    ]
+    room = f"(containerSize()[0] || width) - {_AXIS}"
+    choices = [f"{room} >= {pixels} ? {columns} : " for columns, pixels in enumerate(needed, 3)]
+    return "".join(reversed(choices)) + "2"
 
 
 def finished(chart: Any) -> Spec:

@@ -124,7 +124,7 @@ def panels(
             on_click(int(point["interval"]))
 
     spec = timeline_spec.timeline(
-        tuple(PanelLook(part.title, tuple(one.style for one in part.series), part.height) for part in parts),
+        tuple(map(_look, parts)),
         clock.ticks(count),
         (float(edges[0]), float(edges[-1])),
         marked is not None,
@@ -177,7 +177,10 @@ def curves(
 
     styles = tuple(dict.fromkeys(line.style for line in lines))
     dots = max(np.size(line.x) for line in lines) <= _MOST_DOTS
-    spec = chart_specs.curves(styles, x_title, y_title, scale, x_labels, marked is not None, dots, alone)
+    flat = chart_specs.domain_if_flat(rows["low"], rows["high"])
+    spec = chart_specs.curves(
+        styles, x_title, y_title, scale, x_labels, marked is not None, dots, alone, flat
+    )
     show(name, spec, _stacked(parts), height, table, downloadable=alone)
 
 
@@ -189,7 +192,8 @@ def bars(name: str, title: str, parts: Sequence[tuple[str, Style, float]], legen
         "series": np.array([style.name for style in styles], dtype=object),
     }
     rows["value"] = np.array(values, dtype=float)
-    spec = chart_specs.bars(tuple(dict.fromkeys(styles)), title, legend)
+    flat = chart_specs.domain_if_flat(0.0, rows["value"])
+    spec = chart_specs.bars(tuple(dict.fromkeys(styles)), title, legend, flat)
     height = 70 + 50 * legend + 34 * len(set(labels))
     show(
         name,
@@ -243,6 +247,11 @@ def show(
     st.vega_lite_chart(spec=spec, width="stretch", height=height or "content", alt=name, **options)
     if downloadable:
         download(name, table or (lambda: pd.DataFrame(rows)))
+
+
+def _look(panel: Panel) -> PanelLook:
+    flat = chart_specs.domain_if_flat(0.0, *(ends for one in panel.series for ends in (one.values, one.base)))
+    return PanelLook(panel.title, tuple(one.style for one in panel.series), panel.height, flat)
 
 
 def _has_amounts(series: Series, intervals: int) -> bool:

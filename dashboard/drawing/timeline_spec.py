@@ -18,10 +18,12 @@ from .chart_specs import (
     DASHES,
     FAINT,
     SYMBOLS,
+    Domain,
     Spec,
     Style,
     colour_scale,
     finished,
+    fixed,
     layer,
     quantity,
 )
@@ -39,6 +41,7 @@ class PanelLook:
     title: str
     styles: tuple[Style, ...]
     height: int
+    flat: Domain
 
 
 @lru_cache(maxsize=128)
@@ -86,10 +89,12 @@ def _series(panel: PanelLook, first: int, x: Spec, scale_name: str) -> list[Spec
     colour = colour_scale(tuple(dict.fromkeys(style for style in styles if style.listed)))
     if colour["legend"]:
         colour["legend"]["symbolStrokeColor"] = {"expr": f"scale('{scale_name}', datum.value)"}
-    axis = {"minExtent": _AXIS_WIDTH, "titlePadding": 4, "tickCount": max(2, panel.height // 55)}
+    # Asked for fewer than three ticks, Vega may find room for zero alone.
+    axis = {"minExtent": _AXIS_WIDTH, "titlePadding": 4, "tickCount": max(3, panel.height // 55)}
+    y = {"title": panel.title, "axis": axis, "scale": fixed(panel.flat)}
     layers = []
     for number, style in enumerate(styles, first):
-        encoding = {"x": x, "y": quantity(f"value{number}", title=panel.title, axis=axis)}
+        encoding = {"x": x, "y": quantity(f"value{number}", **y)}
         encoding["color"] = (
             {"datum": style.name, "type": "nominal", **colour} if style.listed else {"value": style.colour}
         )
