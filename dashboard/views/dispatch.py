@@ -10,6 +10,8 @@ import streamlit as st
 
 from dashboard.drawing import charts, colours
 from dashboard.drawing.charts import Panel, Series, Style
+from dashboard.drawing.clock import Clock
+from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.words import text
@@ -56,7 +58,7 @@ def draw(market: Market) -> None:
 def _whole_day(market: Market, day: Run) -> None:
     before = reference_day(market)
     explain_surplus(day)
-    picture, figures = st.columns([4, 1], gap="medium")
+    picture, figures = side_by_side("answer", (12, 1), (380, 170))
     with picture:
         chart, shown = st.container(), _shown_units(market, day)
     batteries = [unit for unit in shown if unit >= len(day.case.generators)][:_MOST_BATTERIES]
@@ -120,25 +122,9 @@ def _one_window(market: Market, day: Run) -> None:
     with unit_column:
         unit = chosen_unit(market, day)
     window, plan, name = day.dispatch.window(start), day.dispatch.plan(start), case.unit_names[unit]
-    realised, output, planned = (
-        day.dispatch.demand[0],
-        net_output(day)[:, unit],
-        net_output(day, plan)[:, unit],
-    )
-    held, seen = range(start, start + window.length), min(window.length, clock.intervals - start)
-    miss, moved = (
-        text.number(np.abs(expected[:seen] - came[start : start + seen]).max())
-        for expected, came in ((window.demand[0], realised), (planned, output))
-    )
-    outcome = (
-        f"moved {text.plain(name)} up to {moved} MW from" if moved != "0" else f"kept {text.plain(name)} to"
-    )
-    paths = f" for {case.scenarios} scenarios, whose mean plan is drawn," * (case.scenarios > 1)
-    st.markdown(
-        f"At {clock.time(start)} the operator plans {text.counted(window.length, 'interval')} (shaded)"
-        f"{paths} and carries out only the first. **The forecast was off by at most {miss} MW, and later "
-        f"windows {outcome} this plan.**"
-    )
+    realised, output = day.dispatch.demand[0], net_output(day)[:, unit]
+    held, planned = range(start, start + window.length), net_output(day, plan)[:, unit]
+    st.markdown(_window_in_words(day, clock, start, plan, unit))
     chart, shown = st.container(), _shown_units(market, day)
     drawn = clock.intervals - 1 + case.window_length(clock.intervals - 1)
     power = [
@@ -156,6 +142,28 @@ def _one_window(market: Market, day: Run) -> None:
         panels = [Panel("Power (MW)", power, 110), _fan(day, start), Panel("Output (MW)", outcome_series, 70)]
     with chart:
         charts.panels("Window plan", clock, panels, held, drawn, choose_interval)
+
+
+def _window_in_words(day: Run, clock: Clock, start: int, plan: Plan, unit: int) -> str:
+    forecast, name = day.dispatch.window(start).demand[0], text.plain(day.case.unit_names[unit])
+    opening = f"At {clock.time(start)} the operator plans {text.counted(len(forecast), 'interval')} (shaded)"
+    if len(forecast) == 1:
+        return f"{opening} and carries it out. **Its demand is known, so this window needs no forecast.**"
+    paths = f" for {day.case.scenarios} scenarios, whose mean plan is drawn," * (day.case.scenarios > 1)
+    opening += f"{paths} and carries out only the first."
+    seen = min(len(forecast), clock.intervals - start)
+    if seen == 1:
+        return f"{opening} **The rest lie past the day's end, so nothing tests this forecast or this plan.**"
+    miss, moved = (
+        text.number(np.abs(expected[:seen] - came[start : start + seen]).max())
+        for expected, came in (
+            (forecast, day.dispatch.demand[0]),
+            (net_output(day, plan)[:, unit], net_output(day)[:, unit]),
+        )
+    )
+    subject = "The forecast" if seen == len(forecast) else "Up to the day's end, the forecast"
+    outcome = f"moved {name} up to {moved} MW from" if moved != "0" else f"kept {name} to"
+    return f"{opening} **{subject} was off by at most {miss} MW, and later windows {outcome} this plan.**"
 
 
 def _fan(day: Run, start: int) -> Panel:

@@ -10,6 +10,7 @@ import streamlit as st
 
 from dashboard.drawing import charts
 from dashboard.drawing.charts import Panel
+from dashboard.drawing.side_by_side import side_by_side
 from dashboard.frame import ranges
 from dashboard.frame.page import page_link
 from dashboard.state import link
@@ -19,6 +20,7 @@ from engine import Run
 from engine.pricing import DEFAULT_SCHEMES, SCHEMES
 from engine.settlement.books import Books
 
+from .common.books import market_profit
 from .common.day import (
     explain_surplus,
     faint_prices,
@@ -32,7 +34,7 @@ from .common.reference import change, draw_pin, metric, reference_day
 
 _PROBLEM = (
     "A market operator plans a few hours ahead, acts, and plans again. At the usual price, the "
-    "**rolling-window locational marginal price (R-LMP)**, a battery regrets following it. "
+    "**rolling-window locational marginal price (R-LMP)**, a battery can regret following it. "
     "**Temporal LMP (TLMP)** also prices its stored energy, or **state of charge (SOC)**."
 )
 _CREDIT = (
@@ -49,7 +51,7 @@ def draw(market: Market) -> None:
     day, before = settled_day(market), reference_day(market)
     unit = focus_unit(market, day)
     explain_surplus(day)
-    picture, figures = st.columns([5, 4], gap="medium")
+    picture, figures = side_by_side("answer", (5, 4), (410, 350))
     with picture:
         _chart(market, day, before, unit)
         draw_pin(before)
@@ -91,13 +93,13 @@ def _regret(day: Run, unit: int, name: str) -> str:
     said += f"**Uplift** repays this {meaning}."
     if text.is_zero(day.books["tlmp"].loc[0, unit]):
         part = "SOC part" if unit >= len(day.case.generators) else "ramping price"
-        said += f" With TLMP's shaded {part}, following dispatch is its own best plan."
+        said += f" At TLMP's prices, with the shaded {part}, following dispatch is its own best plan."
     return said
 
 
 def _table(day: Run, before: Run | None, unit: int, name: str) -> str:
     rows: dict[str, Callable[[Books], float]] = {
-        f"{name}'s market profit": lambda books: books.revenue[0, unit] - books.cost[0, unit],
+        f"{name}'s market profit": lambda books: market_profit(books, unit),
         f"{name}'s uplift": lambda books: books.loc[0, unit],
         "All units' uplift": lambda books: books.uplift[0],
         "Consumers' bill": lambda books: books.consumer_payment[0],
@@ -125,18 +127,20 @@ def _who_gains(day: Run, unit: int, name: str) -> str:
         return f"{text.money(abs(amount))} {'more' if amount > 0 else 'less'}"
 
     earned, paid = (
-        tlmp.profit[0, unit] - lmp.profit[0, unit],
-        tlmp.consumer_payment[0] - lmp.consumer_payment[0],
+        text.difference(tlmp.profit[0, unit], lmp.profit[0, unit]),
+        text.difference(tlmp.consumer_payment[0], lmp.consumer_payment[0]),
     )
     said = f"**Under TLMP, {name} earns {more_or_less(earned)}**, uplift included, "
     said += f"and consumers pay {more_or_less(paid)}."
     if day.case.storage:
         return said
-    if np.allclose(day.dispatch.binding.ramp_price, 0):
+    if text.is_zero(np.abs(day.dispatch.binding.ramp_price).max()):
         return (
-            "**With no battery, and no ramp limit that binds, R-LMP and TLMP agree.** "
-            "Add either under Your data."
+            "**With no battery, and no ramping price, R-LMP and TLMP agree.** "
+            "Add a battery or a tight ramp limit under Your data."
         )
+    if text.is_zero(lmp.loc.max()):
+        return f"{said} This case has no battery, and on this day no unit has LOC."
     return f"{said} This case has no battery, so the page follows the unit with the most LOC."
 
 

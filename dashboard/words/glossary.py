@@ -18,8 +18,9 @@ TERMS = {
     "them in real time.",
     "LOC": "Lost opportunity cost. The most a unit could have earned at its prices by scheduling itself, "
     "less what it earned by following dispatch.",
-    "Make-whole payment": "What US operators pay today: enough to cover a unit's loss over the day. It "
-    "ignores a missed gain, so it can be zero while the regret remains.",
+    "Make-whole payment": "The textbook payment: enough to cover a unit's loss over the day. It ignores a "
+    "missed gain, so it can be zero while the regret remains. Real tariffs differ: the California ISO pays "
+    "batteries on deviations from a day-ahead schedule.",
     "Marginal unit": "A unit that is between its limits, and so could give a little more or less.",
     "MLMP": "Multi-settlement LMP. Each interval is settled in every window that holds it, for the change in "
     "the planned quantity.",
@@ -29,7 +30,8 @@ TERMS = {
     "PMP": "Price-preserving multi-interval pricing. A uniform price from a run that also covers the past, "
     "at the prices already settled.",
     "Price-maker": "A unit whose bid moves the prices that it is paid.",
-    "Price-taker": "A unit too small to move prices. Its bid changes only its own dispatch and uplift.",
+    "Price-taker": "A unit whose prices stay as they are, whatever it bids. Under TLMP even a small "
+    "battery may not be one, since its price can follow its own bid.",
     "Price volatility": "The standard deviation over the day of the price that demand pays.",
     "R-LMP": "Rolling-window locational marginal price. Every unit is paid the energy price, or in a "
     "network the price at its bus.",
@@ -43,7 +45,8 @@ TERMS = {
     "SOC": "State of charge: the energy in a battery, in MWh.",
     "SOC price": "What one more stored MWh is worth to the operator's plan (φ).",
     "TLMP": "Temporal locational marginal pricing. The energy price, less the worth of the stored energy for "
-    "a battery, or plus a ramping price for a generator.",
+    "a battery, or plus a ramping price for a generator. It leaves no LOC, and a price-taker no gain from a "
+    "false bid. A unit that moves its own price can still gain.",
     "Uniform price": "One price per interval for everyone.",
     "Uplift": "A payment outside the market that makes up a unit's LOC.",
     "Window": "The few intervals that the operator plans at once, from a forecast.",

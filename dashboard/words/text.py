@@ -53,7 +53,26 @@ def cents(value: float) -> float:
 
 def difference(value: float, less: float) -> float:
     """`value - less` as a reader works it out from the two as written, so that no sum misses a cent."""
-    return cents(cents(value) - cents(less)) or max(min(float(value - less), 0.004), -0.004)
+    return cents(cents(value) - cents(less)) or _under_a_cent(value - less)
+
+
+def adding_up(parts: Sequence[float]) -> list[float]:
+    """Each within a cent, so that as written they add up to their total as written."""
+    written = [cents(part) for part in parts]
+    missing = round(100 * (cents(sum(parts)) - sum(written)))
+    nearest = sorted(range(len(parts)), key=lambda one: missing * (written[one] - parts[one]))
+    for one in nearest[: abs(missing)]:
+        written[one] = cents(written[one] + math.copysign(0.01, missing))
+    return [amount or _under_a_cent(part) for amount, part in zip(written, parts, strict=True)]
+
+
+def equals(worked_out: float, stated: float) -> str:
+    """The sign between a formula of rounded figures and its result, which rounding may part."""
+    return "=" if cents(worked_out) == cents(stated) else "≈"
+
+
+def _under_a_cent(value: float) -> float:
+    return max(min(float(value), 0.004), -0.004)
 
 
 def dollars(value: float, signed: bool = False) -> str:

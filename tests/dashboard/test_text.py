@@ -29,3 +29,8 @@ def test_only_all_is_a_hundred_per_cent_and_only_none_is_zero(fraction, shown):
 )
 def test_a_difference_is_that_of_the_amounts_as_written(value, less, shown):
     assert text.dollars(text.difference(value, less)) == shown
+
+
+def test_parts_add_up_to_their_total_as_written():
+    assert text.adding_up([1.004, 2.003, 3.002, 0]) == [1.01, 2, 3, 0]
+    assert text.adding_up([1.006, -2.003, 3.007]) == [1, -2, 3.01]

@@ -13,6 +13,7 @@ from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import Run
 from engine.pricing import SCHEMES
+from engine.settlement.books import Books
 
 _TOTALS = {
     "dispatch_cost": ("Dispatch cost ($)", "The bid-in cost of what was dispatched."),
@@ -45,11 +46,16 @@ def profit_chart(profits: Sequence[tuple[str, str, float, float]]) -> None:
     charts.bars("Profit and uplift", "Profit ($)", parts)
 
 
+def market_profit(books: Books, unit: int) -> float:
+    """Before uplift, and to the cent that makes the two add up to the unit's profit."""
+    return text.difference(books.profit[0, unit], books.loc[0, unit])
+
+
 def make_whole_note(day: Run, unit: int) -> None:
     lmp, name = day.books["lmp"], text.plain(day.case.unit_names[unit])
     st.markdown(
         f"Under R-LMP, {name} has **{text.money(lmp.loc[0, unit])} of LOC** and a **make-whole payment of "
-        f"{text.money(lmp.make_whole[0, unit])}**. Make-whole is what US operators pay today: it covers a "
+        f"{text.money(lmp.make_whole[0, unit])}**. Make-whole is the textbook payment: it covers a "
         "loss but not a missed gain, so it can be zero while the regret remains."
     )
 
@@ -83,6 +89,7 @@ def units_table(books: pd.DataFrame) -> None:
     st.dataframe(
         _labelled(books[list(config)]), column_config=config, hide_index=True, alt="The books by unit"
     )
+    st.caption("Each figure is rounded alone, so a row's sum can miss a cent. The download has every digit.")
     charts.download("Books by unit", lambda: books)
 
 

@@ -78,7 +78,7 @@ def scheme_style(scheme: str, kind: str = "line") -> Style:
 
 
 def focus_unit(market: Market, day: Run) -> int:
-    """The battery in the sidebar, or else the generator with the most LOC."""
+    """The battery in the sidebar, or else the generator with the most LOC, or with the most revenue."""
     if market.battery is not None:
         return market.case.unit_names.index(market.battery)
     lmp = day.books["lmp"]

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.drawing.clock import Clock
+from dashboard.views.network.layout import nearest_first
 from dashboard.words import text
-from dashboard.words.text import money, number, plain, price
+from dashboard.words.text import cents, difference, equals, money, number, plain, price
 from engine import Run
-from engine.arrays import Flags
+from engine.arrays import Flags, Floats
 from engine.forecasts.random_days import planned_paths
 
 _MOST_MARGINAL = 2  # named, where lines split the price
+_MOST_WEIGHED = 3  # buses whose part of the energy price is written out
 
 
 class Explanation:
@@ -39,22 +41,20 @@ class Explanation:
 
     def who_is_marginal(self) -> str:
         fleet, plan, curves, now = self.fleet, self.plan, self.fleet.curves, self.interval
-        mean = ": the buses' prices, weighted by their demand" * self.split
-        stated = f"The energy price is {price(self.energy_price)}{mean}."
+        stated = f"The energy price is {price(self.energy_price)}{self._weighing() if self.split else ''}."
         if imbalance := self._imbalance():
             return f"{stated} {imbalance}"
         fill = curves.fill(plan.power[:, now : now + 1])
         bids = curves.marginal_cost(fill, now).reshape(-1) * fleet.direction[curves.leg]
-        widths = fleet.widths_at(np.array([now])).reshape(-1)
-        free = (fill[0, 0] > curves.least + self.no_mw) & (fill[0, 0] < widths - self.no_mw)
         # A generator held by its ramp from the interval before cannot move, wherever its output is.
         held = np.r_[np.abs(plan.ramp_dual[0, now]) > self.no_price, np.zeros(2 * fleet.storage_count, bool)]
-        steps = np.flatnonzero(free & ~held[curves.leg])
+        steps = np.flatnonzero(self._free_steps() & ~held[curves.leg])
         if not len(steps):
+            links = np.r_[plan.ramp_dual[0, now], plan.ramp_price[0, now], plan.soc_price[0, now]]
+            linked = ", and limits link it to other intervals" * bool((np.abs(links) > self.no_price).any())
             return (
-                f"{stated} No unit is free to move in this interval alone, so the price comes from the "
-                "limits that link it to other intervals. Where several prices would do, the tie rule takes "
-                "the lowest."
+                f"{stated} No unit is free to move both ways in this interval alone{linked}. Where several "
+                "prices would do, the tie rule chooses."
             )
         # Of the units at each price, the one whose own bid is nearest to it.
         local = self.bus_price[fleet.leg_bus[curves.leg]]
@@ -64,6 +64,50 @@ class Explanation:
         named = list(nearest.values())[:_MOST_MARGINAL]
         return " ".join(
             [stated, *(self._marginal(int(curves.leg[step]), float(bids[step])) for step in named)]
+        )
+
+    def _free_steps(self) -> Flags:
+        """The steps of the units' curves that are partly used."""
+        curves, now = self.fleet.curves, self.interval
+        fill = curves.fill(self.plan.power[:, now : now + 1])[0, 0]
+        widths = self.fleet.widths_at(np.array([now])).reshape(-1)
+        return (fill > curves.least + self.no_mw) & (fill < widths - self.no_mw)
+
+    def _weighing(self) -> str:
+        shares, names = self.fleet.grid.shares(self.interval, 1)[0], self.fleet.grid.bus_names
+        buses = np.flatnonzero(shares)
+        if len(buses) == 1:
+            return f": that of bus {plain(names[buses[0]])}, which has all the demand"
+        parts = ", ".join(
+            f"{text.share(shares[bus])} pays {money(self.bus_price[bus])} at bus {plain(names[bus])}"
+            for bus in buses[:_MOST_WEIGHED]
+        )
+        return ": the buses' prices, weighted by their demand" + f" ({parts})" * (len(buses) <= _MOST_WEIGHED)
+
+    def dearest_bus(self) -> str:
+        """How one full line makes a price that nobody bid, out of the two at which units can move."""
+        fleet, network, prices = self.fleet, self.plan.network, self.bus_price
+        if network is None or self.day.case.network is None:
+            return ""
+        names, dear = fleet.grid.bus_names, int(prices.argmax())
+        full = np.flatnonzero(np.abs(network.shadow_price[0, self.interval]) > self.no_price)
+        island = set(nearest_first(self.day.case.network, [names[dear]]))
+        movers = {
+            cents(prices[bus]): bus
+            for bus in fleet.leg_bus[fleet.curves.leg[self._free_steps()]].tolist()
+            if names[bus] in island
+        }
+        if len(full) != 1 or len(movers) != 2 or cents(prices[dear]) in movers or self._imbalance():
+            return ""
+        # Each price is linear in its bus's effect on the line, so a mix that gives it keeps the flow.
+        low, high = (movers[level] for level in sorted(movers))
+        more = round(float((prices[dear] - prices[low]) / (prices[high] - prices[low])), 4)
+        less = round(more - 1, 4)
+        sign = equals(more * cents(prices[high]) - less * cents(prices[low]), prices[dear])
+        return (
+            f" To leave that line's flow as it is, one more MW at bus {plain(names[dear])} takes {more:g} MW "
+            f"more at bus {plain(names[high])} and {less:g} MW less at bus {plain(names[low])}: {more:g} × "
+            f"{_factor(prices[high])} − {less:g} × {_factor(prices[low])} {sign} {money(prices[dear])}."
         )
 
     def _imbalance(self) -> str:
@@ -82,7 +126,7 @@ class Explanation:
 
     def _marginal(self, leg: int, bid: float) -> str:
         fleet, bus, mw = self.fleet, self.fleet.leg_bus[leg], self.power[leg]
-        name, gap = plain(fleet.names[fleet.owner[leg]]), self.bus_price[bus] - bid
+        name, gap = plain(fleet.names[fleet.owner[leg]]), difference(self.bus_price[bus], bid)
         name = f"At bus {plain(fleet.grid.bus_names[bus])}, {name}" if self.split else name
         if leg < fleet.generator_count:
             acts = f"runs at {number(mw)}" if mw >= 0 else f"buys {number(-mw)}"
@@ -101,7 +145,9 @@ class Explanation:
     def binding_limits(self) -> str:
         fleet, now, near = self.fleet, self.interval, self.no_mw
         output, soc = self.power[fleet.generation], self.plan.soc[0, now] / fleet.hours
-        ramp, most = self.plan.ramp_dual[0, now], self.most[fleet.generation]
+        most, before = self.most[fleet.generation], self._output_before()
+        ramp_out = self.plan.ramp_price[0, now] + self.plan.ramp_dual[0, now]
+        lowest = soc < fleet.min_mwh / fleet.hours + near
         flat_out = (self.power > self.most - near) & (self.power > near)
         generators, batteries = fleet.names[fleet.generation], fleet.names[fleet.discharge]
         at_most, weather = output > most - near, most < fleet.max_mw
@@ -110,14 +156,25 @@ class Explanation:
             ("Giving all that is available", generators, at_most & weather & (most > near)),
             ("Not available", generators, at_most & weather & (most <= near)),
             ("At the minimum", generators, (output < fleet.min_mw + near) & ~at_most),
-            ("Ramping up at the limit", generators, ramp > self.no_price),
-            ("Ramping down at the limit", generators, ramp < -self.no_price),
+            ("Ramping up at the limit", generators, output - before > fleet.ramp_up - near),
+            ("Ramping down at the limit", generators, before - output > fleet.ramp_down - near),
+            ("Planned to ramp up at the limit next", generators, ramp_out > self.no_price),
+            ("Planned to ramp down at the limit next", generators, ramp_out < -self.no_price),
             ("At full power", batteries, flat_out[fleet.discharge] | flat_out[fleet.charge]),
             ("Full", batteries, soc > fleet.max_mwh / fleet.hours - near),
-            ("Empty", batteries, soc < fleet.min_mwh / fleet.hours + near),
+            ("Empty", batteries, lowest & (fleet.min_mwh == 0)),
+            ("At the minimum SOC", batteries, lowest & (fleet.min_mwh != 0)),
         ]
+        if network := self.plan.network:
+            priced = np.abs(network.shadow_price[0, now]) > self.no_price
+            groups.append(("Lines", fleet.grid.line_names, priced))
         found = [f"{label}: {_named(units, flags)}." for label, units, flags in groups if flags.any()]
         return " ".join(found) or "None in this interval."
+
+    def _output_before(self) -> Floats:
+        """NaN where the first interval is free."""
+        now, fleet = self.interval, self.fleet
+        return self.plan.power[0, now - 1, fleet.generation] if now else fleet.initial_mw
 
     def congestion(self, unit: int) -> list[str]:
         """Nothing without a network."""
@@ -126,18 +183,22 @@ class Explanation:
             return []
         if not self.split:
             return ["**The congestion part.** None: no line holds power back, so every bus has one price."]
-        part, shadow = self.bus_price[bus] - self.energy_price, np.abs(network.shadow_price[0, self.interval])
+        part = difference(self.bus_price[bus], self.energy_price)
+        shadow = np.abs(network.shadow_price[0, self.interval])
         full = shadow > self.no_price
+        forced = (network.flow * network.shadow_price)[0, self.interval] < -self.no_mw * shadow
+        state = "at a limit" if forced[full].any() else "full"
         cause = "Parts of the network are not connected"
         if full.any():
-            cause = f"Line {_named(grid.line_names, full)} is full"
+            cause = f"Line {_named(grid.line_names, full)} is {state}"
         if full.sum() > 1:
             dearest = plain(grid.line_names[shadow.argmax()])
-            cause = f"{full.sum():,} lines are full ({dearest} has the highest shadow price)"
+            cause = f"{full.sum():,} lines are {state} ({dearest} has the highest shadow price)"
         side = f"{money(abs(part))} {'above' if part > 0 else 'below'} the energy price"
         return [
             f"**The congestion part.** {cause}, so power at bus {plain(grid.bus_names[bus])} is worth "
             f"{price(self.bus_price[bus])}: {side if abs(part) > self.no_price else 'the energy price'}."
+            + self.dearest_bus()
         ]
 
     def ramping(self, unit: int) -> str:
@@ -148,11 +209,15 @@ class Explanation:
         name = plain(self.fleet.names[unit])
         if max(abs(into), abs(total)) <= self.no_price:
             return f"**The ramping price.** No ramp holds {name} back, so its TLMP is {self._uniform_price}."
+        local = self.bus_price[self.fleet.bus[unit]]
+        part = difference(local + total, local)
+        out = 0.0 if abs(total + into) <= self.no_price else difference(part, -into)
+        into = into if out else -part
         return (
             f"**The ramping price.** The step of {name} into the next interval has a shadow price of "
-            f"{money(total + into)}, and its step into this one {money(into)}; a limit on ramping down "
-            f"counts as negative. Their difference is {money(total)}, so its TLMP is "
-            f"**{price(self.bus_price[self.fleet.bus[unit]] + total)}**."
+            f"{money(out)}, and its step into this one {money(into)}; a limit on ramping down "
+            f"counts as negative. Their difference is {money(part)}, so its TLMP is "
+            f"**{price(local + total)}**."
         )
 
     def stored_energy(self, unit: int) -> str:
@@ -164,19 +229,21 @@ class Explanation:
         if abs(worth) <= self.no_price:
             return f"{opening} So TLMP equals {self._uniform_price}."
         out, into = fleet.discharge_efficiency[battery], fleet.charge_efficiency[battery]
-        soc_price = f"({money(worth)})" if worth < 0 else money(worth)
+        paid, asked = local - worth / out, local - into * worth
         return (
-            f"{opening} So TLMP pays {money(local)} − {soc_price} / {out:g} = "
-            f"**{price(local - worth / out)}** for discharging, and asks {money(local)} − {into:g} × "
-            f"{soc_price} = **{price(local - into * worth)}** for charging."
+            f"{opening} So TLMP pays {money(local)} − {_factor(worth)} / {out:g} "
+            f"{equals(cents(local) - cents(worth) / out, paid)} **{price(paid)}** for discharging, and asks "
+            f"{money(local)} − {into:g} × {_factor(worth)} "
+            f"{equals(cents(local) - into * cents(worth), asked)} **{price(asked)}** for charging."
         )
 
     def in_the_stack(self, unit: int) -> list[str]:
         """How the merit order shifts the unit's bids, if it does."""
         own = self.plan.leg_prices(self.fleet)[0, self.interval, self.fleet.legs_of([unit])]
+        shifts = [difference(self.energy_price, tlmp) for tlmp in own]
         moves = [
             f"{bid} stands {money(abs(shift))} {'higher' if shift > 0 else 'lower'}"
-            for bid, shift in zip(("its offer", "its bid to charge"), self.energy_price - own, strict=False)
+            for bid, shift in zip(("its offer", "its bid to charge"), shifts, strict=False)
             if abs(shift) > self.no_price
         ]
         why = "With every bid shifted so, supply meets demand at the energy price."
@@ -192,9 +259,9 @@ class Explanation:
         at_end, kept = 0.0 if end_values is None else end_values[0, battery], self.fleet.kept[battery]
         if abs(worth) <= self.no_price and not at_end:
             return "the plan has no use for more, and energy left at the end of a window has no value"
-        plan = self.plan.soc_price[:, now:] if dispatched.one_shot else dispatched.plan(now).soc_price
+        plan = self.plan.mapped(lambda array: array[:, now:]) if dispatched.one_shot else dispatched.plan(now)
         # Loss aside, the worth changes only where an SOC limit binds: down at the lower, up at the upper.
-        ahead = plan[0, :, battery]
+        ahead = plan.soc_price[0, :, battery]
         change = np.r_[kept * ahead[1:], at_end] - ahead
         limits = np.flatnonzero(np.abs(change) > self.no_price)
         if not len(limits):
@@ -202,16 +269,23 @@ class Explanation:
             return f"the operator counts {money(at_end)} for each MWh left at the end of the window{lost}"
         empties, when = change[limits[0]] < 0, self.clock.time(now + int(limits[0]) + 1)
         hedged = planned_paths(dispatched.case) > 1 and limits[0] > 0 and not dispatched.one_shot
-        plans = "the plan for at least one scenario" if hedged else "the plan"
+        before = self.plan.soc[0, now - 1, battery] if now else self.fleet.initial_mwh[battery]
+        moves = np.ptp(np.r_[before, plan.soc[0, : limits[0] + 1, battery]]) > self.no_mw * self.fleet.hours
+        low = "down to its minimum" if self.fleet.min_mwh[battery] else "empty"
+        state = low if empties else "full"
         if empties:
             use = "could use more" if worth > self.no_price else "has no good use for more"
-            return f"{plans} runs the battery empty by {when} and {use}"
-        use = (
-            "and could use the room"
-            if worth < -self.no_price
-            else "anyway, so more energy now helps only until then"
-        )
-        return f"{plans} fills the battery by {when} {use}"
+        else:
+            use = "could use the room" if worth < -self.no_price else "can use more only until then"
+        if not moves:
+            return f"the battery is already {state}, and the plan, which leaves it so until {when}, {use}"
+        if hedged:
+            return f"the plan for at least one scenario has the battery {state} at {when} and {use}"
+        return f"the plan {f'runs the battery {low}' if empties else 'fills the battery'} by {when} and {use}"
+
+
+def _factor(amount: float) -> str:
+    return f"({money(amount)})" if amount < 0 else money(amount)
 
 
 def _named(names: Sequence[str], chosen: Flags) -> str:

@@ -57,9 +57,10 @@ class Flows:
 
     def lines_by_weight(self) -> list[int]:
         """The lines that fill first, and after them those that come closest."""
-        limits = np.array([line.limit_mw or np.inf for line in self.network.lines])
-        peak = np.abs(self.flow).max(axis=0)
-        return np.lexsort((-peak, -peak / limits, -self.weight().sum(axis=0))).tolist()
+        least, most = np.reshape([line.flow_range for line in self.network.lines], (-1, 2)).T
+        limits, mw = np.abs(np.where(self.flow >= 0, most, least)), np.abs(self.flow)
+        loading = (mw / np.where(limits, limits, np.inf)).max(axis=0)
+        return np.lexsort((-mw.max(axis=0), -loading, -self.weight().sum(axis=0))).tolist()
 
     def widest_interval(self, interest: Floats) -> int:
         """When prices differ most between buses; of such times, the first with the most `interest`."""
@@ -77,8 +78,23 @@ class Flows:
     def ends(self, interval: int, line: int) -> tuple[str, str]:
         """The buses that power goes from and to, or would if the line let it."""
         found = self.network.lines[line]
-        forward = (self.shadow_price[interval, line] or self.flow[interval, line]) >= 0
+        forward = self._is_forward(interval, line)
         return (found.from_bus, found.to_bus) if forward else (found.to_bus, found.from_bus)
+
+    def limit(self, interval: int, line: int) -> float | None:
+        """The most MW that the line can carry in the direction of its `ends`."""
+        least, most = self.network.lines[line].flow_range
+        mw = most if self._is_forward(interval, line) else -least
+        return None if np.isinf(mw) else mw
+
+    def is_forced(self, interval: int, line: int) -> bool:
+        """Whether its limit makes the line carry more than the plan would like."""
+        flow = self.flow[interval, line]
+        return bool(flow * self.shadow_price[interval, line] < 0) and not text.is_zero(flow)
+
+    def _is_forward(self, interval: int, line: int) -> bool:
+        flow = self.flow[interval, line]
+        return bool((self.shadow_price[interval, line] if text.is_zero(flow) else flow) >= 0)
 
 
 def bus_label(name: str) -> str:
@@ -111,17 +127,25 @@ def _prices(flows: Flows, clock: Clock, interval: int) -> str:
     full = full[np.argsort(-flows.weight()[interval, full], kind="stable")]
     names = [flows.network.lines[line].name for line in full]
     cause = f"line {text.names(names)} is" if len(full) == 1 else f"lines {text.names(names, 3)} are"
-    subject = "It" if len(full) == 1 else f"Line {text.plain(names[0])} earns the most. It"
+    forced = any(flows.is_forced(interval, line) for line in full)
+    cause += " at a limit" if forced else " full"
+    first = f"Line {text.plain(names[0])} {'matters' if forced else 'earns the'} most. It"
+    subject = "It" if len(full) == 1 else first
     rent = _rent(flows, interval, full[0])
     if not flows.joined(int(price.argmax()), int(price.argmin())):
-        return f"{apart} Besides, {cause} full. {subject} {rent}"
-    return f"**{gap}, because {cause} full.** {subject} {rent}{_loop(flows, interval, full)}"
+        return f"{apart} Besides, {cause}. {subject} {rent}"
+    return f"**{gap}, because {cause}.** {subject} {rent}{_loop(flows, interval, full)}"
 
 
 def _rent(flows: Flows, interval: int, line: int) -> str:
     source, sink = map(_bus, flows.ends(interval, line))
     mw, worth = text.number(abs(flows.flow[interval, line])), abs(flows.shadow_price[interval, line])
     period = "this hour" if flows.hours == 1 else f"these {text.number(60 * flows.hours)} minutes"
+    if flows.is_forced(interval, line):
+        return (
+            f"must carry {mw} MW from {source} to {sink}. Carrying less would save {text.price(worth)}, its "
+            f"**shadow price**, so in {period} its **rent** is {text.money(flows.rent[interval, line])}."
+        )
     return (
         f"carries its limit of {mw} MW from {source} to {sink}. More room on it would save "
         f"{text.price(worth)}, its **shadow price**, so in {period} it earns a **rent** of "
@@ -133,13 +157,13 @@ def _loop(flows: Flows, interval: int, full: Indices) -> str:
     """The gap across a lone full line is its shadow price times its share of a transfer between its ends."""
     if len(full) > 1 or any(line.reactance is None for line in flows.network.lines):
         return ""
-    source, sink = (flows.network.bus_numbers()[bus] for bus in flows.ends(interval, full[0]))
-    gap = flows.price[interval, sink] - flows.price[interval, source]
-    share = gap / abs(flows.shadow_price[interval, full[0]])
+    line, numbers = flows.network.lines[full[0]], flows.network.bus_numbers()
+    gap = flows.price[interval, numbers[line.to_bus]] - flows.price[interval, numbers[line.from_bus]]
+    share = gap / flows.shadow_price[interval, full[0]]
     if not 0.005 < share < 0.995:
         return ""
     return (
-        f" The price gap across it is less than that shadow price, as {1 - share:.0%} of the power "
+        f" The price gap across it is less than that shadow price, as {text.share(1 - share)} of the power "
         "between its ends takes other paths."
     )
 

@@ -32,7 +32,8 @@ def line_marks(scene: Scene, shown: list[int], chosen: int | None) -> Iterator[M
         line, (source, sink) = flows.network.lines[number], flows.ends(scene.interval, number)
         mw, worth = abs(flows.flow[scene.interval, number]), abs(flows.shadow_price[scene.interval, number])
         start, end = scene.place[source] + shifts[number], scene.place[sink] + shifts[number]
-        carried, price = megawatts(mw, line.limit_mw), f"{dollars(worth)}/MWh"
+        carried, price = megawatts(mw, flows.limit(scene.interval, number)), f"{dollars(worth)}/MWh"
+        state = "forced" if flows.is_forced(scene.interval, number) else "full"
         detail = (
             f"{carried} from {bus_label(source)} to {bus_label(sink)}"
             + f". Shadow price {price}" * bool(worth)
@@ -49,9 +50,11 @@ def line_marks(scene: Scene, shown: list[int], chosen: int | None) -> Iterator[M
         words = middle._replace(kind="label", size=12, colour=mark.colour * bool(worth))
         words = words._replace(look="bold" if worth else "minor" * (len(shown) > _FEW))
         if scene.detailed and len(shown) <= _MOST_LABELLED:
-            yield from _beside(words, [carried, *[f"Full: {price}"] * bool(worth)], shifts[number])
+            yield from _beside(
+                words, [carried, *[f"{state.capitalize()}: {price}"] * bool(worth)], shifts[number]
+            )
         elif worth:
-            full.append(words._replace(label=f"{line.name[:12]} full: {price}"))
+            full.append(words._replace(label=f"{line.name[:12]} {state}: {price}"))
     yield from _callouts(full[-_MOST_CALLOUTS:], scene.radius)
 
 

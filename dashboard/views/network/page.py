@@ -11,6 +11,7 @@ import streamlit as st
 from dashboard.drawing import charts, colours
 from dashboard.drawing.charts import Series, Style
 from dashboard.drawing.clock import Clock
+from dashboard.drawing.side_by_side import side_by_side
 from dashboard.frame.page import page_link
 from dashboard.state import controls, link, network_settings
 from dashboard.state.controls import round_up
@@ -20,6 +21,7 @@ from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import Case, Run, example, limits
 
+from ..common.books import market_profit
 from ..common.day import (
     bus_price,
     choose_interval,
@@ -31,12 +33,14 @@ from ..common.day import (
     settled_day,
     show_notices,
 )
+from ..common.explain import Explanation
 from .flows import Flows, bus_label, explanation
 from .map import network_map, tables
 
 EXAMPLE = "wind-behind-a-line"
 _MOST_CHARTED = 6  # buses
 _BUS_COLOURS = ("#c49a3a", "#1f9fb0", "#9a5fc0", "#6b9a2e", "#d9709f", "#8c7a6b")  # none is a scheme's
+_CHANGE_IT = "Change that under Your data."
 _RENT = (
     "What demand pays at its buses' prices, less what the units' output is worth at theirs. "
     "The operator collects it because full lines part the prices."
@@ -55,14 +59,15 @@ def draw(market: Market) -> None:
     flows, sentence = Flows.of(day), st.empty()
     unit = _telling_unit(market, day)
     own_part = np.abs(own_price(day, unit) - bus_price(day, unit)) * (net_output(day)[:, unit] != 0)
-    picture, settings = st.columns([5, 2], gap="medium")
+    picture, settings = side_by_side("answer", (6, 1), (350, 205))
     with settings, st.container(gap="xsmall"):
         interval = chosen_interval(market.clock, "Time", flows.widest_interval(own_part))
         line = _line_controls(market, flows, interval)
         _battery_control(market, interval, line)
         _undo_button(market)
         _figures(market, day)
-    sentence.markdown(explanation(flows, market.clock, interval))
+    blend = Explanation(day, market.clock, interval).dearest_bus()
+    sentence.markdown(explanation(flows, market.clock, interval) + blend)
     with picture, st.container(gap=None):
         network_map(day, interval, line)
     show_notices(day.notices)
@@ -110,6 +115,13 @@ def _line_controls(market: Market, flows: Flows, interval: int) -> int | None:
     choices = {str(number + 1): lines[number].name for number in flows.lines_by_weight()}
     about = "The lines that earn the most rent come first."
     number = int(controls.choice("line", "Line", choices, next(iter(choices)), help=about)) - 1
+    line = lines[number]
+    ends = [text.plain(bus_label(bus)) for bus in (line.from_bus, line.to_bus)]
+    least, most = line.flow_range
+    if least > 0 or most < 0:
+        (source, sink), mw = (ends, least) if least > 0 else (ends[::-1], -most)
+        st.caption(f"It must carry at least {text.number(mw)} MW from {source} to {sink}. {_CHANGE_IT}")
+        return number
     own, now = market.base.network.lines[number].limit_mw, lines[number].limit_mw
     ample = 2 * max(map(abs, market.base.demand.mw)) or 100.0
     is_open = own is None or own > ample  # then the slider's top stands for the case's own limit
@@ -124,9 +136,10 @@ def _line_controls(market: Market, flows: Flows, interval: int) -> int | None:
         _hold_view(interval, number)
 
     st.session_state[key] = value
-    about = "The top of the scale is the case's own limit, or none." if is_open else "In either direction."
+    about = "The top of the scale is the case's own limit, or none." if is_open else None
+    both_ways = line.reverse_limit_mw is None
     st.slider(
-        "Its limit (MW)",
+        "Its limit, either way (MW)" if both_ways else f"Its limit towards {ends[1]} (MW)",
         0.0,
         max(top, value or 0.0),
         step=round_up(top / 100),
@@ -135,6 +148,8 @@ def _line_controls(market: Market, flows: Flows, interval: int) -> int | None:
         on_change=moved,
         help=about,
     )
+    if not both_ways:
+        st.caption(f"Towards {ends[0]} its limit is {text.number(-least)} MW. {_CHANGE_IT}")
     return number
 
 
@@ -173,7 +188,7 @@ def _figures(market: Market, day: Run) -> None:
     st.metric(f"Congestion rent {span}", text.money(books.congestion_rent[0]), help=_RENT)
     if market.battery is not None:
         unit = market.case.unit_names.index(market.battery)
-        profit = books.revenue[0, unit] - books.cost[0, unit]
+        profit = market_profit(books, unit)
         label, about = (
             f"Profit of {text.plain(market.battery)} at R-LMP",
             "At its bus's prices, before any uplift.",

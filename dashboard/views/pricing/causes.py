@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard.drawing import charts, colours
 from dashboard.drawing.charts import Style
 from dashboard.drawing.heat_map import Axis, heat_map
+from dashboard.drawing.side_by_side import side_by_side
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state import quick_moves
@@ -73,7 +74,8 @@ def draw(market: Market, unit: int) -> None:
 
 def _in_words(found: Causes, unit: int) -> str:
     total, window, error = (float(part.mean[unit]) for part in found.loc.values())
-    name, over = text.plain(found.case.unit_names[unit]), f"Over {text.counted(found.days, 'day')}"
+    name = text.plain(found.case.unit_names[unit])
+    over = f"Over {text.counted(found.days, 'day')} of rolling windows"
     if text.is_zero(total):
         return f"**{over}, R-LMP leaves {name} no LOC.** Perfect forecasts leave {text.money(window)}."
     opening = f"{over}, R-LMP leaves {name} a mean LOC of {text.money(total)} a day"
@@ -82,7 +84,7 @@ def _in_words(found: Causes, unit: int) -> str:
             f"**{opening}, but {text.money(window)} with perfect forecasts.** So the main cause is forecast "
             f"error: the operator plans for demand that does not come."
         )
-    little = " That is why small moves of the forecast error change so little." * (abs(error) < total / 10)
+    little = " Forecast error changes it by less than a tenth." * (abs(error) < total / 10)
     valued = ", with end values" * any(np.any(battery.end_value) for battery in found.case.storage)
     return (
         f"**{opening}, and still {text.money(window)} with perfect forecasts.** So the main cause is the "
@@ -93,9 +95,10 @@ def _in_words(found: Causes, unit: int) -> str:
 
 def _by_cause(found: Causes, unit: int) -> None:
     st.markdown(_in_words(found, unit))
-    _, window, error = (float(part.mean[unit]) for part in found.loc.values())
+    total, window, _ = (float(part.mean[unit]) for part in found.loc.values())
+    error = text.difference(total, window)
     rolling, perfect, one_shot = (float(cost.mean) for cost in found.cost.values())
-    left, right = st.columns(2, gap="medium")
+    left, right = side_by_side("causes", (1, 1), (320, 320))
     with left:
         st.markdown(
             f"**Its LOC, by cause.** The short window alone leaves {text.money(window)} a day, and forecast "
@@ -105,8 +108,8 @@ def _by_cause(found: Causes, unit: int) -> None:
     with right:
         st.markdown(
             f"**Production cost** could be as low as {text.money(one_shot)}. The short window adds "
-            f"{text.money(perfect - one_shot)}, and forecast error {text.money(rolling - perfect)}, under "
-            "any pricing."
+            f"{text.money(text.difference(perfect, one_shot))}, and forecast error "
+            f"{text.money(text.difference(rolling, perfect))}, under any pricing."
         )
         _bars("Cost by cause", "Added cost ($ per day)", perfect - one_shot, rolling - perfect)
 
@@ -130,10 +133,11 @@ def _heat_maps(
     framed = "Random forecasts replace the case's given ones." if given else "The framed cell is this case."
     st.markdown(
         f"**With other windows and errors, R-LMP leaves {text.plain(case.unit_names[unit])} "
-        f"{text.money(loc['lmp'].min())} to {text.money(loc['lmp'].max())} a day. TLMP leaves at most "
-        f"{text.money(loc['tlmp'].max())}.** {framed}"
+        f"{text.money(loc['lmp'].min())} to {text.money(loc['lmp'].max())} of LOC a day. "
+        f"TLMP leaves at most {text.money(loc['tlmp'].max())}.** {framed}"
     )
-    for column, (scheme, dollars) in zip(st.columns(2, gap="medium"), loc.items(), strict=True):
+    columns = side_by_side("maps", (1, 1), (380, 380))
+    for column, (scheme, dollars) in zip(columns, loc.items(), strict=True):
         with column:
             style = Style(f"LOC under {SCHEMES[scheme].label}", colours.SCHEMES[scheme])
             heat_map(style, across, down, dollars, darkest=loc["lmp"].max())

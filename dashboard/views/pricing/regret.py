@@ -10,8 +10,10 @@ import streamlit as st
 from dashboard.drawing import charts, colours
 from dashboard.drawing.charts import Panel, Series, Style
 from dashboard.drawing.clock import Clock
+from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls
 from dashboard.state.market import Market
+from dashboard.views.common.books import market_profit
 from dashboard.views.common.day import (
     bus_price,
     chosen_unit,
@@ -36,10 +38,14 @@ from engine.studies.regret import Regret, regret
 from . import causes
 
 _MOST_NAMED = 3
+_TLMP_AT_GIVEN_PRICES = (
+    " TLMP pays each interval just what makes the plan its own best choice. That takes the prices as given: "
+    "a unit that moves its own price can still gain from a false bid."
+)
 
 
 def draw(market: Market) -> None:
-    pictures, words = st.columns([4, 3], gap="medium")
+    pictures, words = side_by_side("answer", (4, 3), (420, 330))
     row = words.container(horizontal=True, gap="medium")
     unit_slot = row.container()
     with row:
@@ -54,13 +60,14 @@ def draw(market: Market) -> None:
         return float(run.books[scheme].loc[0, unit])
 
     def followed(run: Run) -> float:
-        return float(run.books[scheme].revenue[0, unit] - run.books[scheme].cost[0, unit])
+        return market_profit(run.books[scheme], unit)
+
+    def alone(run: Run) -> float:
+        return float(run.books[scheme].profit[0, unit])
 
     with words:
         with st.container(horizontal=True):
-            metric(
-                "On its own", lambda run: followed(run) + loc(run), day, before, about=TERMS["Self-schedule"]
-            )
+            metric("On its own", alone, day, before, about=TERMS["Self-schedule"])
             metric("− Dispatched", followed, day, before, about="Its profit from following dispatch.")
             metric("= LOC", loc, day, before, about=TERMS["LOC"])
         st.markdown(_in_words(day, market.clock, unit, scheme, found))
@@ -104,30 +111,36 @@ def _charts(day: Run, before: Run | None, clock: Clock, unit: int, scheme: str, 
 def _in_words(day: Run, clock: Clock, unit: int, scheme: str, found: Regret) -> str:
     name, label = text.plain(day.case.unit_names[unit]), SCHEMES[scheme].label
     if text.is_zero(loc := day.books[scheme].loc[0, unit]):
-        why = " TLMP pays each interval just what makes the plan its own best choice." * (scheme == "tlmp")
-        return f"**At {label}, {name} can do no better than to follow dispatch.** The lines coincide.{why}"
-    price, mw, gain = _price(day, unit, scheme), net_output(day)[:, unit], np.round(found.gain, 9)
+        said = f"**At {label}, {name} can do no better than to follow dispatch.** The lines coincide."
+        return said + _TLMP_AT_GIVEN_PRICES * (scheme == "tlmp")
+    price, gain = _price(day, unit, scheme), np.array(text.adding_up(found.gain.tolist()))
+    told = day.dispatch.binding.power[0][:, day.dispatch.fleet.legs_of([unit])]
+    is_battery = unit >= len(day.case.generators)
+    wished = np.column_stack(
+        [found.schedule[leg] for leg in (("discharge_mw", "charge_mw") if is_battery else ("mw",))]
+    )
 
-    def doing(output: float) -> str:
-        if unit < len(day.case.generators):
-            return f"run at {text.number(output)} MW"
-        if text.is_zero(output):
-            return "wait"
-        return f"{'discharge' if output > 0 else 'charge'} {text.number(abs(output))} MW"
+    def doing(legs: Floats) -> str:
+        if not is_battery:
+            return f"run at {text.number(legs[0])} MW"
+        moves = zip(("discharge", "charge"), map(text.number, legs), strict=True)
+        return " and ".join(f"{verb} {mw} MW" for verb, mw in moves if mw != "0") or "wait"
 
+    counts = np.array([not text.is_zero(amount) for amount in gain])
+    wins, losses = counts & (gain > 0), counts & (gain < 0)
     hours = [
         f"- **{clock.time(interval)}, {text.money(gain[interval], signed=True)}.** At "
-        f"{text.price(price[interval])} it would {doing(found.schedule['mw'][interval])}, but is told to "
-        f"{doing(mw[interval])}."
+        f"{text.price(price[interval])} it would {doing(wished[interval])}, but is told to "
+        f"{doing(told[interval])}."
         for interval in np.argsort(-gain, kind="stable")[:_MOST_NAMED].tolist()
-        if gain[interval] > 0
+        if wins[interval]
     ]
-    won = gain[gain > 0]
-    total = f"In all it would win {text.money(won.sum())} in {text.counted(len(won), 'interval')}"
-    if (gain < 0).any():
+    won = sum(map(text.cents, gain[wins])) or min(loc, gain.max())
+    total = f"In all it would win {text.money(won)} in {text.counted(int(wins.sum()), 'interval')}"
+    if losses.any():
         total += (
-            f". To get there it gives up {text.money(-gain[gain < 0].sum())} in others, most of "
-            f"all at {clock.time(int(gain.argmin()))}. The difference"
+            f". To get there it gives up {text.money(text.difference(won, loc) or gain.min())} in others, "
+            f"most of all at {clock.time(int(gain.argmin()))}. The difference"
         )
     else:
         total += ". That"

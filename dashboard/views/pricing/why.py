@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard.drawing import charts
 from dashboard.drawing.merit_chart import merit_chart
+from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls, link
 from dashboard.state.market import Market
 from dashboard.views.common.day import (
@@ -27,6 +28,7 @@ from dashboard.views.common.day import (
 from dashboard.views.common.explain import Explanation
 from dashboard.views.common.reference import draw_pin, metric, reference_day
 from dashboard.words.glossary import TERMS
+from dashboard.words.text import difference
 from engine import Run
 from engine.pricing import DEFAULT_SCHEMES
 
@@ -47,7 +49,7 @@ On a network a unit's $\lambda_t$ is that of its bus: the energy price plus the 
 
 
 def draw(market: Market) -> None:
-    pictures, words = st.columns([4, 3], gap="medium")
+    pictures, words = side_by_side("answer", (4, 3), (420, 330))
     schemes: tuple[str, ...] = DEFAULT_SCHEMES
     if (
         more := controls.expander("Rival schemes, and the equations")
@@ -101,6 +103,8 @@ def _parts_of_tlmp(day: Run, before: Run | None, unit: int, interval: int) -> No
         metric("Energy price", energy, day, before, about=TERMS["Energy price"])
         if day.case.network:
             congestion = "The price at the unit's bus, less the energy price."
-            metric("+ Congestion", lambda run: local(run) - energy(run), day, before, about=congestion)
-        metric(f"+ {part}", lambda run: tlmp(run) - local(run), day, before, about=about)
+            metric(
+                "+ Congestion", lambda run: difference(local(run), energy(run)), day, before, about=congestion
+            )
+        metric(f"+ {part}", lambda run: difference(tlmp(run), local(run)), day, before, about=about)
         metric("= TLMP", tlmp, day, before, about=side + TERMS["TLMP"])

@@ -39,7 +39,7 @@ def test_a_unit_that_cannot_ramp_down_sets_a_price_above_its_bid():
 def test_a_stored_mwh_is_explained_with_the_published_figures():
     said = explained(example("storage-shortage"), 1, 1, one_shot=True)
     assert "That is the cap: 0.1 MW of demand is not met" in said
-    assert "$2.00, because the plan runs the battery empty by 02:00" in said
+    assert "$2.00, because the plan runs the battery down to its minimum by 02:00" in said
     assert "$17.70 − $2.00 / 1 = **$15.70/MWh**" in said
 
 

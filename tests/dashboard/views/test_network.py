@@ -201,3 +201,28 @@ def test_the_map_and_the_sentence_agree_with_the_frames(seed):
         assert red == {f"Line {name}" for name in full["line"]}
         sentence = explanation(scene.flows, clock, interval)
         assert ("full." in sentence, text.price(now["lmp"].max()) in sentence) == (bool(red), True)
+
+
+def test_a_line_is_read_against_the_limit_of_its_direction():
+    case = with_lines(full_line(), {"from_bus": "East", "to_bus": "West", "reverse_limit_mw": 20})
+    app = open_page("Network", case=case)
+    assert marks(app, "line")[0]["detail"].startswith("20 of 20 MW from West to East")
+    assert app.main.slider(key="limit of line 0").label == "Its limit towards West (MW)"
+    assert "Towards East its limit is 20 MW" in words(app.caption)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        {"limit_mw": -10, "reverse_limit_mw": 40},
+        {"from_bus": "East", "to_bus": "West", "reverse_limit_mw": -10},
+    ],
+)
+def test_a_forced_flow_keeps_its_direction_and_loses_money(line):
+    # 10 MW must go from East, at 30, to West, at 10.
+    app = open_page("Network", case=with_lines(full_line(), line))
+    sentence = words(app.markdown)
+    assert "line Tie is at a limit.** It must carry 10 MW from East to West" in sentence
+    assert "**rent** is −$200.00" in sentence
+    assert "at least 10 MW from East to West" in words(app.caption)
+    assert "Forced: $20.00/MWh" in [row["label"] for row in marks(app, "label")]
