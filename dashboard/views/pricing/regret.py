@@ -111,7 +111,9 @@ def _charts(day: Run, before: Run | None, clock: Clock, unit: int, scheme: str, 
 def _in_words(day: Run, clock: Clock, unit: int, scheme: str, found: Regret) -> str:
     name, label = text.plain(day.case.unit_names[unit]), SCHEMES[scheme].label
     if text.is_zero(loc := day.books[scheme].loc[0, unit]):
-        said = f"**At {label}, {name} can do no better than to follow dispatch.** The lines coincide."
+        same = text.is_zero(np.abs(found.schedule["mw"] - net_output(day)[:, unit]).max())
+        lines = "The lines coincide." if same else "The dashed line earns just the same."
+        said = f"**At {label}, {name} can do no better than to follow dispatch.** {lines}"
         return said + _TLMP_AT_GIVEN_PRICES * (scheme == "tlmp")
     price, gain = _price(day, unit, scheme), np.array(text.adding_up(found.gain.tolist()))
     told = day.dispatch.binding.power[0][:, day.dispatch.fleet.legs_of([unit])]

@@ -12,8 +12,8 @@ from dashboard.views.common.explain import Explanation
 from dashboard.views.network.flows import Flows, explanation
 from dashboard.views.pricing import regret as regret_view
 from engine import EXAMPLES, example, run
-from engine.studies.regret import regret
-from tests.dashboard.app import as_typed
+from engine.studies.regret import Regret, regret
+from tests.dashboard.app import as_typed, wrong_forecast
 
 MONEY, MW = r"(≈?[−+]?\$[\d,]+(?:\.\d\d)?)", r"(−?[\d,.]+)"
 CENT, NEAR = 0.0101, 1e-6
@@ -164,7 +164,8 @@ def test_where_loc_comes_from(name, one_shot):
             wish, told = regret(day, unit, scheme), net_mw(day, day.dispatch.binding, unit)
             said = read(regret_view._in_words(day, clock, unit, scheme, wish))
             if "can do no better" in said:
-                assert (books.loc[0, unit], wish.schedule["mw"]) == (exactly(0), exactly(told))
+                assert books.loc[0, unit] == exactly(0)
+                assert ("lines coincide" in said) == (wish.schedule["mw"] == exactly(told))
                 assert ("moves its own price can still gain" in said) == (scheme == "tlmp")
                 continue
             won, count, loc = found(rf"win {MONEY} in (\d+) .* LOC of {MONEY}", said)
@@ -258,3 +259,20 @@ def test_the_published_115_is_made_of_the_other_buses_prices():
     said = why("three-bus", 2, "G3", one_shot=True)
     assert "$115.00/MWh: that of bus 3, which has all the demand" in said
     assert "2 MW more at bus 2 and 1 MW less at bus 1: 2 × $70.00 − 1 × $25.00 = $115.00." in said
+
+
+def test_one_more_mw_moves_the_units_as_the_words_say():
+    case, load = example("pjm-five-bus"), {"name": "Load", "bus": "4", "cost": 99, "min_mw": -1, "max_mw": 0}
+    before, after = (
+        run(one).dispatch.binding.power[0, 0]
+        for one in (case, case.replace(generators=[*case.generators, load]))
+    )
+    said = why("pjm-five-bus", 0, "G1")
+    stated = found(f"at bus 4 takes {MW} MW more at bus 3 and {MW} MW less at bus 5", said)
+    assert stated == pytest.approx([after[2] - before[2], before[4] - after[4]], abs=1e-4)
+
+
+def test_a_schedule_that_only_ties_with_dispatch_is_not_said_to_coincide():
+    day = run(wrong_forecast())
+    tied = Regret({"mw": np.array([100.0, 50.0])}, np.zeros(2))  # at its own cost of 10, Cheap runs at 80
+    assert "earns just the same" in regret_view._in_words(day, Clock(0, 60, 2), 0, "lmp", tied)
