@@ -23,3 +23,4 @@ MIN_REACTANCE, MAX_REACTANCE = 1e-12, 1e9
 MAX_RESULT_VALUES = 250_000_000  # days x intervals x (units, buses and lines) held at once
 MAX_PROGRAM_SIZE = 3_000_000  # intervals of all scenarios x bid steps in one linear program
 MAX_PMP_WORK = 1_000_000_000  # intervals squared x bid steps
+MAX_MEMORY_GB = 8  # for one job in one process, as studies/memory.py estimates it

@@ -152,7 +152,10 @@ def line_named(case: Case, name: str | None = None) -> Line:
 def with_line_limit(case: Case, name: str | None, mw: float | None) -> Case:
     chosen = line_named(case, name)
     assert case.network is not None
-    lines = [dict(line) | {"limit_mw": mw} if line is chosen else line for line in case.network.lines]
+    changes = {"limit_mw": mw}
+    if mw is not None and chosen.reverse_limit_mw is not None:  # a flow that was forced gives way
+        changes["reverse_limit_mw"] = max(chosen.reverse_limit_mw, -mw)
+    lines = [dict(line) | changes if line is chosen else line for line in case.network.lines]
     return case.replace(network=dict(case.network) | {"lines": lines})
 
 

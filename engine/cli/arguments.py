@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from ..case.assemble import TABLES
@@ -50,9 +51,11 @@ def build_parser() -> argparse.ArgumentParser:
         return sub
 
     sub = command("run", commands.run_day, "dispatch and settle one day", _case, _result, _schemes)
-    sub.add_argument("--day", type=int, default=0, metavar="K", help="the random day (default 0)")
+    sub.add_argument("--day", type=int, metavar="K", help="the random day (default: the case file's, or 0)")
     sub.add_argument(
-        "--one-shot", action="store_true", help="one window over the horizon, with realised demand"
+        "--one-shot",
+        action=argparse.BooleanOptionalAction,
+        help="one window over the horizon, with realised demand",
     )
     sub.add_argument(
         "--self-schedules", action="store_true", help="add the schedule behind each LOC to the JSON"
@@ -62,15 +65,19 @@ def build_parser() -> argparse.ArgumentParser:
         "study", commands.run_study, "mean books over many days", _case, _result, _schemes, _days, _per_day
     )
 
-    groups = (_case, _result, _schemes, _days, _per_day, _battery)
+    groups = (_case, _result, _schemes, _days, _per_day)
     sub = command("sweep", commands.run_sweep, "a study at each value of one parameter", *groups)
     sub.add_argument("--parameter", required=True, choices=list(PARAMETERS))
     sub.add_argument("--values", required=True, type=numbers, metavar="A,B,…", help="such as 8,16,24")
+    sub.add_argument("--unit", metavar="NAME", help="the battery (default: the first)")
     sub.add_argument("--line", metavar="NAME", help="for line_limit (default: the first with a limit)")
 
-    groups_for_bids = (_case, _result, _schemes, _days, _battery)
-    sub = command("bids", commands.run_bids, "a battery's gain from a false bid", *groups_for_bids)
+    groups_for_bids = (_case, _result, _schemes, _days)
+    sub = command("bids", commands.run_bids, "a unit's gain from a false bid", *groups_for_bids)
+    sub.add_argument("--unit", metavar="NAME", help="any unit (default: the first battery)")
     sub.add_argument("--shift", type=float, default=0.01, help="in $/MWh (default 0.01)")
+    about = "one point of a sweep, such as max_mwh=16"
+    sub.add_argument("--at", type=_parameter_and_value, metavar="PARAMETER=VALUE", help=about)
     facing = sub.add_mutually_exclusive_group()
     facing.add_argument("--price-maker", action="store_true", help="prices come from the shifted run")
     facing.add_argument(
@@ -83,17 +90,27 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--search", type=int, default=0, metavar="N", help="also try Theorem 3 on N random markets"
     )
+    sub.add_argument("--first-seed", type=int, default=0, metavar="K", help="of those markets (default 0)")
 
     sub = command("demand", commands.show_demand, "read a demand file", _json, add_demand_options)
     sub.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx")
 
-    command("case", commands.show_case, "print a case, with any files put in, as a case file", _case, _json)
+    about = "print a case, with any files put in, as a case file"
+    command("case", commands.show_case, about, _case, _json).set_defaults(day=None, one_shot=None)
     subparsers.add_parser("app", help="start the dashboard; further options go to Streamlit")
     return parser
 
 
 def numbers(text: str) -> list[float]:
     return [float(part) for part in text.split(",")]
+
+
+def _parameter_and_value(text: str) -> tuple[str, float]:
+    parameter, _, value = text.partition("=")
+    with suppress(ValueError):
+        if parameter in PARAMETERS:
+            return parameter, float(value)
+    raise argparse.ArgumentTypeError(f"{text!r} is not PARAMETER=VALUE, with one of {', '.join(PARAMETERS)}")
 
 
 def _header_and_field(text: str) -> tuple[str, str]:
@@ -157,7 +174,3 @@ def _days(parser: argparse.ArgumentParser) -> None:
 
 def _per_day(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--per-day", metavar="FILE", help="write each day's books to this CSV file")
-
-
-def _battery(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--unit", metavar="NAME", help="the battery (default: the first)")

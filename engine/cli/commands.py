@@ -11,10 +11,13 @@ from typing import Any
 import pandas as pd
 
 from ..case.case_file import case_json
+from ..clearing.fleet import Fleet
 from ..errors import InputError
+from ..pricing import schemes_for
 from ..studies.bidding import bids
 from ..studies.causes import causes
 from ..studies.many_days import study
+from ..studies.memory import check_job, numbers_written
 from ..studies.one_day import Run, run
 from ..studies.sweeps import sweep
 from ..theorems import check_theorems
@@ -28,6 +31,10 @@ from .workers import executor_for
 def run_day(args: Namespace) -> None:
     case = case_as_set(args)
     check_export(args.export)
+    if args.json or args.export:
+        fleet, schemes = Fleet(case), schemes_for(case, args.schemes, args.one_shot)
+        written = numbers_written(fleet, with_forecasts=args.json and not args.one_shot)
+        check_job(fleet, schemes, one_shot=args.one_shot, solver=args.solver, written=written)
     with progress_bar() as progress:
         day = run(
             case,
@@ -114,13 +121,14 @@ def run_causes(args: Namespace) -> None:
 
 def run_theorems(args: Namespace) -> None:
     case = case_as_set(args)
-    if args.search < 0:
-        raise InputError(f"--search: must be zero or more, not {args.search}")
+    for flag, value in (("--search", args.search), ("--first-seed", args.first_seed)):
+        if value < 0:
+            raise InputError(f"{flag}: must be zero or more, not {value}")
     with _many_days(args) as options:
         result = check_theorems(case, **options)
     if args.search:
         with progress_bar() as progress:
-            found = search_for_counter_example(args.search, progress=progress)
+            found = search_for_counter_example(args.search, args.first_seed, progress=progress)
         result = replace(result, verdicts=result.verdicts | {"theorem_3_search": found.verdict})
     if not _reported_as_json(args, result):
         for name, verdict in result.verdicts.items():
@@ -145,7 +153,8 @@ def show_demand(args: Namespace) -> None:
 
 
 def show_case(args: Namespace) -> None:
-    print(case_json(case_as_set(args), ascii_only=True), end="")
+    case = case_as_set(args)
+    print(case_json(case, ascii_only=True, day=args.day, one_shot=args.one_shot), end="")
 
 
 @contextmanager

@@ -5,7 +5,10 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from ..case.adjust import forecast_warnings, with_forecast_error, with_window
+from ..case.case_file import load_saved_case
+from ..case.matpower import is_matpower
 from ..case.model import Case
+from ..studies.sweeps import PARAMETERS
 from .inputs import case_from
 from .output import warn
 
@@ -16,15 +19,28 @@ def add_settings(parser: ArgumentParser) -> None:
     about = "for each step ahead, such as 0.006; it takes the place of any given forecasts"
     add("--forecast-error", type=float, metavar="FRACTION", help=about)
     add("--window", type=int, metavar="N", help="the intervals that the operator plans at once")
+    add("--tie-break", choices=("late", "early"), help="the tie rule, among plans that cost the same")
     add("--price-cap", type=float, metavar="PRICE", help="the price of a shortage, in $/MWh")
     add("--price-floor", type=float, metavar="PRICE", help="the price of a surplus, in $/MWh")
 
 
 def case_as_set(args: Namespace) -> Case:
-    """The case with its files and settings. What the user may not expect joins `args.warnings`."""
-    read = case_from(args)
-    case = _with_settings(read, args)
-    warnings = forecast_warnings(vars(args).get("opened", read), case)
+    """The case with its files and settings. What the user may not expect joins `args.warnings`.
+
+    A command that has `day` and `one_shot` gets the case file's, unless they were given.
+    """
+    saved = None if is_matpower(args.case) else load_saved_case(args.case)
+    case = _with_settings(case_from(args), args)
+    warnings = forecast_warnings(saved.case, case) if saved else []
+    day, one_shot = (saved.day, saved.one_shot) if saved else (0, False)
+    if "day" in args:
+        args.day = day if args.day is None else args.day
+        args.one_shot = one_shot if args.one_shot is None else args.one_shot
+    elif day or one_shot:
+        warnings.append(
+            "The case file's day and one_shot are for the command run. This one takes the days from 0 on, "
+            "with a rolling window."
+        )
     if args.demand and args.noise is None and case.demand.noise:
         warnings.append(
             f"The case adds random noise of {100 * case.demand.noise:g}% of the mean to the demand in "
@@ -44,5 +60,11 @@ def _with_settings(case: Case, args: Namespace) -> Case:
     if args.window is not None:
         case = with_window(case, args.window)
     # Together, for the new floor may lie above the old cap.
-    prices = {name: value for name in ("price_cap", "price_floor") if (value := vars(args)[name]) is not None}
-    return case.replace(**prices) if prices else case
+    names = ("price_cap", "price_floor", "tie_break")
+    fields = {name: value for name in names if (value := vars(args)[name]) is not None}
+    case = case.replace(**fields) if fields else case
+    if vars(args).get("at"):
+        parameter, value = args.at
+        is_battery = any(unit.name == args.unit for unit in case.storage) and parameter != "line_limit"
+        case = PARAMETERS[parameter](case, args.unit if is_battery else None, value)
+    return case

@@ -16,7 +16,9 @@ from ..case.model import Case
 from ..clearing.fleet import Fleet
 from ..clearing.solvers.highs import reuses_bases
 from ..errors import InputError
+from ..forecasts.random_days import planned_paths
 from ..progress import Progress, equal_parts, part_of
+from .memory import check_job
 
 __all__ = ["day_chunks", "equal_parts", "map_chunks", "part_of"]
 
@@ -24,12 +26,14 @@ Result = TypeVar("Result")
 
 _POOLED_VALUES = 1_500_000  # days x intervals x legs in a chunk; large, so that bases are met again
 _SOLVED_VALUES = 100_000  # enough to repay setting a solver up, and few enough that every worker has a share
+_PLANNED_VALUES = 10_000_000  # in one window of all the days, which may be far longer than the horizon
 _FEWEST_POOLED_DAYS = 28
 _MOST_IN_FLIGHT = 1_024
 _ONE_SOLVE_PER_DAY = {"pmp", "cmp", "hindsight"}
 
 
 def day_chunks(case: Case, days: int, solver: str = "highs", schemes: Sequence[str] = ()) -> list[range]:
+    """It refuses a job that is too large, before any work."""
     if not 1 <= days <= limits.MAX_DAYS:
         raise InputError(f"days: must be between 1 and {limits.MAX_DAYS:,}, not {days:,}")
     fleet = Fleet(case)
@@ -41,6 +45,9 @@ def day_chunks(case: Case, days: int, solver: str = "highs", schemes: Sequence[s
         and _ONE_SOLVE_PER_DAY.isdisjoint(schemes)
     ):
         size = max(_POOLED_VALUES // values, min(_FEWEST_POOLED_DAYS, 2 * _POOLED_VALUES // values), 1)
+    nodes = 1 + planned_paths(case) * (case.window_length(0) - 1)
+    size = min(size, days, max(1, _PLANNED_VALUES // (nodes * (len(fleet.curves.leg) + fleet.grid.size))))
+    check_job(fleet, schemes, days=size, solver=solver)
     return [range(first, min(first + size, days)) for first in range(0, days, size)]
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..case.arguments import checked
 from ..case.model import Case
+from ..clearing.fleet import Fleet
 from ..clearing.notices import case_notices, event_notices, events
 from ..clearing.rolling import Dispatch, dispatch
 from ..errors import InputError
@@ -27,6 +28,7 @@ from ..settlement.books import (
 )
 from ..settlement.self_schedule import self_schedule_series
 from .day_json import availability_series, bus_series, dispatch_dict, line_series, scheme_dict
+from .memory import check_job
 
 
 @dataclass(frozen=True)
@@ -187,6 +189,7 @@ def run(
 ) -> Run:
     """Dispatch one day, and settle it under each scheme."""
     names = schemes_for(case, schemes, one_shot)
+    check_job(Fleet(case), names, one_shot=one_shot, solver=solver)
     first, *rest = paced(progress, names)
     dispatched = dispatch(
         case, [day], one_shot=one_shot, solver=solver, progress=first, keep_plans="mlmp" in names

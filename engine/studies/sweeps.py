@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..case.model import Case
 from ..errors import InputError, exact
 from ..pricing import DEFAULT_SCHEMES, scheme_names, schemes_for
 from ..progress import Progress, equal_parts
+from .chunks import day_chunks
 from .many_days import Study, study
 
 # Each takes the case, the name of the battery or line, and the value.
@@ -91,7 +92,7 @@ def sweep(
     cases = [PARAMETERS[parameter](case, whose, value) for value in numbers]
     names = scheme_names(schemes)
     for changed in cases:  # refuse a bad value before any work
-        schemes_for(changed, names)
+        day_chunks(changed, days, solver, schemes_for(changed, names))
 
     def hand_on(value: float, rows: pd.DataFrame) -> None:
         if per_day:
@@ -101,6 +102,10 @@ def sweep(
     studies = [
         each(changed, progress=part, per_day=partial(hand_on, value) if per_day else None)
         for value, changed, part in zip(numbers, cases, equal_parts(progress, len(cases)), strict=True)
+    ]
+    studies = [
+        replace(found, notices=[*adjust.forecast_warnings(case, found.case), *found.notices])
+        for found in studies
     ]
     return Sweep(parameter, numbers, tuple(studies))
 

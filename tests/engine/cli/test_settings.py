@@ -4,7 +4,9 @@ import json
 
 import pytest
 
-from engine.cli import main
+from engine import example
+from engine.case.adjust import with_line_limit
+from engine.cli import commands, main
 
 LOAD = list(range(60, 84))
 FORESEEN = {
@@ -69,6 +71,8 @@ def test_every_command_refuses_a_bad_setting_by_its_name(capsys, command, option
     ("options", "words"),
     [
         ("--window 3", "filled with the demand that comes true"),
+        ("--demand load.csv", "dropped, and perfect ones"),
+        ("--scale", "dropped, and perfect ones"),
         ("--forecast-error 0.02", "dropped, and random ones with an error of 2%"),
     ],
 )
@@ -79,3 +83,46 @@ def test_a_change_to_given_forecasts_is_warned_of(answer, options, words):
 @pytest.mark.parametrize("options", ["", "--window 1", "--window 2", "--noise 0.1"])
 def test_forecasts_that_stand_bring_no_warning(answer, options):
     assert not any("own forecasts" in text for text in answer(f"run foreseen.json {options}")["warnings"])
+
+
+def test_a_sweep_warns_at_the_windows_that_outrun_the_forecasts(answer):
+    studies = answer("sweep foreseen.json --parameter window --values 1,2,3 --days 1")["studies"]
+    assert ["comes true" in " ".join(one["warnings"]) for one in studies] == [False, False, True]
+
+
+def test_a_saved_day_and_one_shot_are_the_defaults_of_run(answer, tmp_path):
+    saved = answer("case paper-study") | {"day": 3, "one_shot": True}
+    (tmp_path / "saved.json").write_text(json.dumps(saved))
+    assert answer("run saved.json") == answer("run paper-study --day 3 --one-shot")
+    assert answer("run saved.json --day 0 --no-one-shot") == answer("run paper-study")
+    assert answer("case saved.json") == saved
+    assert any("one_shot" in text for text in answer("study saved.json --days 1")["warnings"])
+
+
+def test_the_search_starts_at_the_first_seed(answer, cli, monkeypatch):
+    search, seeds = commands.search_for_counter_example, []
+    monkeypatch.setattr(
+        commands, "search_for_counter_example", lambda n, seed, **_: seeds.append(seed) or search(n, seed)
+    )
+    answer("theorems foreseen.json --days 1 --search 1 --first-seed 7")
+    assert seeds == [7]
+    assert "--first-seed" in cli.refusal("theorems", "paper-study", "--first-seed", -1)
+
+
+def test_the_tie_rule_can_be_set(answer):
+    assert answer("case paper-study --tie-break early")["tie_break"] == "early"
+
+
+def test_bids_can_be_taken_at_one_point_of_a_sweep(answer, cli):
+    at_point = answer("bids paper-study --days 3 --at window=2")
+    assert at_point == answer("bids paper-study --days 3 --window 2") != answer("bids paper-study --days 3")
+    assert "max_mwh" in cli.refusal("bids", "paper-study", "--at", "size=2")
+
+
+def test_a_forced_flow_gives_way_to_a_lower_limit():
+    case = example("three-bus")
+    first, *others = case.network.lines
+    fixed = first.replace(limit_mw=30, reverse_limit_mw=-30, reactance=None)
+    case = case.replace(network=case.network.replace(lines=[fixed, *others]))
+    line = with_line_limit(case, first.name, 10).network.lines[0]
+    assert (line.limit_mw, line.reverse_limit_mw) == (10, -10)

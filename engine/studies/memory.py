@@ -1,0 +1,103 @@
+"""The memory that a job would take, estimated from the case so that it can be refused before any work."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+
+from .. import limits
+from ..clearing.fleet import Fleet
+from ..clearing.solvers.program import check_size
+from ..errors import InputError
+from ..forecasts.random_days import planned_paths
+
+LIMIT_VARIABLE = "TLMP_MEMORY_GB"
+
+# Bytes for one interval, fitted to the peaks that benchmarks/job_memory.py measures.
+_COLUMN, _CURVED_COLUMN, _ROW = 900, 7_500, 1_750  # in a program
+_CVXPY_COLUMN, _CVXPY_ROW = 1_900, 2_800
+_PLANNED = 75  # a bid step, bus or line in a window's answer, for each day
+_SETTLED_LEG, _SETTLED_BUS_OR_LINE = 75, 30  # in the dispatch and the books, for each day
+_WRITTEN = 60  # a number in a table or in JSON
+
+
+def check_job(
+    fleet: Fleet,
+    schemes: Sequence[str] = (),
+    *,
+    days: int = 1,
+    one_shot: bool = False,
+    solver: str = "highs",
+    written: int = 0,
+) -> None:
+    """Refuse a job that is too large. `days` are held at once, and `written` numbers are put out."""
+    parts = needs(fleet, schemes, days=days, one_shot=one_shot, solver=solver, written=written)
+    needed, allowed = sum(parts.values()) / 1e9, _allowed_gb()
+    if needed > allowed:
+        raise InputError(
+            f"this job would need about {needed:,.1f} GB of memory, over the limit of {allowed:g} GB, "
+            f"mostly for {max(parts, key=parts.__getitem__)}; or raise the limit with the environment "
+            f"variable {LIMIT_VARIABLE}"
+        )
+
+
+def needs(
+    fleet: Fleet,
+    schemes: Sequence[str] = (),
+    *,
+    days: int = 1,
+    one_shot: bool = False,
+    solver: str = "highs",
+    written: int = 0,
+) -> dict[str, int]:
+    """Bytes, by their use and its remedy. A program over its own stated limit is refused here."""
+    case = fleet.case
+    length, paths = (case.intervals, 1) if one_shot else (case.window_length(0), planned_paths(case))
+    check_size(fleet, length, paths)
+    nodes, remedy = 1 + paths * (length - 1), "shorten the horizon"
+    if not one_shot:
+        remedy = "shorten the window" + " or take fewer scenarios" * (paths > 1)
+        # These solve the whole horizon as one program.
+        if {"hindsight", "pmp"}.intersection(schemes):
+            check_size(fleet, case.intervals)
+            if case.intervals > nodes:
+                nodes, remedy = case.intervals, "shorten the horizon"
+    per_node = _program_bytes(fleet, solver) + days * _PLANNED * (len(fleet.curves.leg) + fleet.grid.size)
+    per_interval = _SETTLED_LEG * len(fleet.legs) + _SETTLED_BUS_OR_LINE * fleet.grid.size
+    return {
+        f"one program of {nodes:,} intervals: {remedy}": nodes * per_node,
+        "the results: shorten the horizon": days * case.intervals * per_interval,
+        "the output: shorten the horizon, or do without --json and --export": written * _WRITTEN,
+    }
+
+
+def numbers_written(fleet: Fleet, with_forecasts: bool) -> int:
+    """In the tables of one day, or in its JSON."""
+    case, grid = fleet.case, fleet.grid
+    each = 3 * len(fleet.legs) + 5 * len(grid.bus_names) + 2 * len(grid.line_names)
+    if with_forecasts:
+        paths = planned_paths(case)
+        each += case.window_length(case.intervals // 2) * (1 + paths * (paths > 1))
+    return case.intervals * each
+
+
+def _program_bytes(fleet: Fleet, solver: str) -> int:
+    """The rows of full lines are left out, for only solving shows which lines fill."""
+    columns = len(fleet.curves.leg) + fleet.storage_count + 2
+    rows = int(fleet.ramp_limited.sum()) + fleet.storage_count + 1
+    if solver != "highs":  # its model holds every bus and line
+        return _CVXPY_COLUMN * (columns + fleet.grid.size) + _CVXPY_ROW * rows
+    curved = int((fleet.curves.quadratic > 0).sum())
+    return _COLUMN * (columns - curved) + _CURVED_COLUMN * curved + _ROW * rows
+
+
+def _allowed_gb() -> float:
+    text = os.environ.get(LIMIT_VARIABLE) or str(limits.MAX_MEMORY_GB)
+    try:
+        allowed = float(text)
+    except ValueError:
+        allowed = math.nan
+    if not allowed > 0:
+        raise InputError(f"{LIMIT_VARIABLE}: must be a number of GB above zero, not {text!r}")
+    return allowed
