@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import gc
 import json
 import os
 import sys
@@ -57,7 +58,7 @@ def export(path: str, frames: dict[str, pd.DataFrame]) -> None:
     """No older file is replaced until every new one is written."""
     if _is_workbook(path):
         with _replacing(Path(path)) as write:
-            write(workbook_bytes(frames))
+            write(_workbook(frames))
         return
     files = {Path(path, f"{name}.csv"): frame for name, frame in frames.items()}
     for target in files:
@@ -94,6 +95,18 @@ def csv_stream(path: str | None) -> Iterator[Callable[[pd.DataFrame], None] | No
             started = True
 
         yield add
+
+
+def _workbook(frames: dict[str, pd.DataFrame]) -> bytes:
+    try:
+        return workbook_bytes(frames)
+    except OSError as error:
+        reason = error.strerror or error
+        # openpyxl's half-written sheets would each print a traceback as they are collected.
+        hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    gc.collect()
+    sys.unraisablehook = hook
+    raise OSError(f"{reason}, in the folder for temporary files")
 
 
 def _is_workbook(path: str) -> bool:

@@ -81,7 +81,10 @@ def test_a_workbook_that_cannot_be_written_is_one_line_of_error(tmp_path):
     no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))"
     with command("run", "paper-study", "--export", older, before=no_room) as run:
         _, err = run.communicate(timeout=60)
-    assert (run.returncode, err) == (2, f"error: {older}: cannot be written: File too large\n")
+    assert (run.returncode, err) == (
+        2,
+        f"error: {older}: cannot be written: File too large, in the folder for temporary files\n",
+    )
     assert [path.read_text() for path in tmp_path.iterdir()] == ["older"]
 
 
