@@ -36,7 +36,7 @@ def unit_named(case: Case, name: str | None = None) -> Generator | Storage:
     """The unit of that name, or the first battery."""
     if name is None and not case.storage:
         raise InputError(f"unit: the case has no battery, so name one of {listed(case.unit_names)}")
-    for unit in (*case.storage, *case.generators):
+    for unit in case.storage if name is None else case.units:
         if name in (None, unit.name):
             return unit
     raise InputError(f"unit: no unit is named {name!r}; the case has {listed(case.unit_names)}")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..case.adjust import sides_of, unit_named, with_bid_shift, with_forecast_error
-from ..case.model import Case
+from ..case.model import Case, Generator, Storage
 from ..case.random_markets import random_market
 from ..clearing.rolling import Dispatch, dispatch
 from ..errors import InputError, listed
@@ -26,13 +26,17 @@ FEWEST_BIDS = 8  # false bids tried however large the case: those of two batteri
 _MOST_VALUES = 1e8  # days x intervals x window x units, over all the false bids
 
 
+def bid_count(unit: Generator | Storage) -> int:
+    return len(false_bids(sides_of(unit), 0.0))
+
+
 def bidders(case: Case, days: int, most_bids: float | None = None) -> tuple[str, ...]:
     """The units that try false bids: all, or as many as the work allows, batteries first."""
     if most_bids is None:
         most_bids = _MOST_VALUES / (days * case.intervals * case.window_length(0) * len(case.units))
-    units = (*case.storage, *case.generators)
-    so_far = np.cumsum([2 * len(sides_of(unit)) for unit in units])
-    return tuple(unit.name for unit in units[: np.sum(so_far <= max(most_bids, FEWEST_BIDS))])
+    units: tuple[Generator | Storage, ...] = (*case.storage, *case.generators)
+    so_far = np.cumsum([bid_count(unit) for unit in units])
+    return tuple(unit.name for unit in units[: int(np.sum(so_far <= max(most_bids, FEWEST_BIDS)))])
 
 
 def temptations(
@@ -80,7 +84,10 @@ def who_tried(case: Case, units: Sequence[str]) -> str:
     how = "tried each bid a cent higher and a cent lower"
     if len(units) == len(case.units):
         return f"Every unit {how}."
-    kinds = {"batteries": case.storage, "generators": case.generators}
+    kinds: dict[str, Sequence[Generator | Storage]] = {
+        "batteries": case.storage,
+        "generators": case.generators,
+    }
     counts = {kind: sum(unit.name in units for unit in of_kind) for kind, of_kind in kinds.items()}
     which = [f"{counts[kind]:,} of {len(of_kind):,} {kind}" for kind, of_kind in kinds.items() if of_kind]
     return (

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from math import inf
 
 import streamlit as st
@@ -23,6 +24,21 @@ def chosen_days(seconds_for: Callable[[int], float], most: int = _PAPER_DAYS, se
     quick = [days for days in _DAYS if days <= most and seconds_for(days) <= seconds]
     choices = {str(days): f"{days:,}" for days in _DAYS}
     return int(controls.choice("days", "Random days", choices, str(max(quick, default=_DAYS[0])), width=130))
+
+
+def commands(lines: Iterable[str]) -> str:
+    """For a job that takes several commands."""
+    return "\ntlmp-lab ".join(lines)
+
+
+@contextmanager
+def offering(case: Case | None = None, note: str = "") -> Iterator[None]:
+    """If work within is over budget, its command is for `case`. `note` says what the command leaves out."""
+    try:
+        yield
+    except budget.OverBudget as over:
+        over.case, over.note = over.case or case, over.note or note
+        raise
 
 
 def windows_around(case: Case) -> list[int]:

@@ -38,9 +38,9 @@ def _checked(study: Study, bids: Bids, unit: int, zero: float) -> dict[str, obje
         "Of the schemes shown, TLMP pays the battery least.": all(
             tlmp["profit"].mean[unit] < other["profit"].mean[unit] - zero for other in uniform
         ),
-        "Under R-LMP, a lower charge bid pays on average.": change["charge_down"] > zero,
-        "Under R-LMP, a higher discharge offer pays on average.": change["discharge_up"] > zero,
-        "Under TLMP no false bid pays, on any day.": all(
+        "Under R-LMP, a lower charge bid pays a price-taker on average.": change["charge_down"] > zero,
+        "Under R-LMP, a higher discharge offer pays a price-taker on average.": change["discharge_up"] > zero,
+        "Under TLMP, with prices held fixed, none of its four false bids pays on any day.": all(
             found.max[CHANGE] <= zero for move, found in bids.outcomes["tlmp"].items() if move != TRUTHFUL
         ),
     }

@@ -20,6 +20,7 @@ from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import Case, bids, limits
 from engine.case.adjust import SIDES, battery_named
+from engine.errors import exact
 from engine.pricing import SCHEMES
 from engine.progress import Progress
 from engine.studies.bidding import TRUTHFUL
@@ -28,6 +29,7 @@ from .six_panels import faces_own_prices
 
 _SIDES = {"discharge": "Discharge offer", "charge": "Charge bid"}
 _POINTS_EACH_WAY = 4
+_FURTHEST = limits.MAX_PRICE / 10
 
 
 def draw(market: Market, battery: str) -> None:
@@ -37,10 +39,11 @@ def draw(market: Market, battery: str) -> None:
         side = controls.choice("side", "Lie about", _SIDES, "discharge", st.radio, horizontal=True)
         price_maker = controls.switch("maker", "The battery is a price-maker", help=TERMS["Price-maker"])
     truth = first_bid(getattr(battery_named(case, battery), SIDES[side].price))
-    reach = min(round_up(max(abs(truth), 2.0) / 4), limits.MAX_PRICE / 10)
+    usual = min(round_up(max(abs(truth), 2.0) / 4), _FURTHEST)
+    reach = _reach(usual, (battery, side, truth))
     with right:
         label = f"Your false bid: \\$/MWh above or below the true {text.money(truth)}"
-        shift = controls.slider("false_bid", label, Range(reach / 4, -reach, reach, reach / 40), format="%+g")
+        shift = controls.slider("false_bid", label, Range(usual / 4, -reach, reach, reach / 40), format="%+g")
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         days_slot = st.container(width=130)
@@ -52,7 +55,8 @@ def draw(market: Market, battery: str) -> None:
     with days_slot:
         days = chosen_days(seconds)
     facing = " --price-maker" if price_maker else " --own-prices" * own_prices
-    command = f"bids case.json --days {days} --shift {abs(shift):g} {budget.unit_flag(battery)}{facing}"
+    command = f"bids case.json --days {days} --shift {exact(abs(shift))} --schemes {','.join(schemes)}"
+    command += f" {budget.unit_flag(battery)}{facing}"
     options = (case, days, battery, side, price_maker, own_prices and not price_maker, schemes)
     grid = tuple(reach * step / _POINTS_EACH_WAY for step in range(-_POINTS_EACH_WAY, _POINTS_EACH_WAY + 1))
     with answer:
@@ -61,6 +65,17 @@ def draw(market: Market, battery: str) -> None:
         _verdict(yours.set_index("scheme"), price_maker)
         every = pd.concat([work.call(_outcomes, grid, *options), yours]).drop_duplicates(["scheme", "shift"])
         _profit_against_bid(every.sort_values("shift", kind="stable"), schemes, _SIDES[side], truth, shift)
+
+
+def _reach(usual: float, bid: tuple[object, ...]) -> float:
+    """The slider widens to hold a link's bid, such as a lesson's, and stays so while it is dragged."""
+    linked = abs(controls.number("false_bid", Range(usual / 4, -_FURTHEST, _FURTHEST, usual / 40)))
+    earlier_bid, earlier = st.session_state.get("false_bid_reach", (bid, usual))
+    reach = earlier if earlier_bid == bid else usual
+    if linked > reach:
+        reach = min(round_up(2 * linked), _FURTHEST)
+    st.session_state.false_bid_reach = (bid, reach)
+    return reach
 
 
 def _outcomes(
@@ -107,12 +122,13 @@ def _verdict(yours: pd.DataFrame, price_maker: bool) -> None:
     outcome = (
         f"This lie pays under {text.names(pays, 6)}."
         if pays
-        else "This bid gains nothing under any scheme shown."
+        else "On average, this bid gains nothing under any scheme shown."
     )
     why = (
         "TLMP pays a marginal battery its own bid, so its guarantee ends where a bid can move the price."
         if price_maker
-        else "Prices stay those of the truthful run, and the uplift is worked out from the false bid."
+        else "Prices stay those of the truthful run, and the uplift is worked out from the false bid. A "
+        "price-maker can gain under TLMP too."
     )
     st.markdown(f"**{outcome}** {why}")
 

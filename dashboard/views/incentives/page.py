@@ -13,7 +13,8 @@ from dashboard.state import controls
 from dashboard.state.market import Market, open_case
 from dashboard.views.common import books
 from dashboard.views.common.day import show_notices, usable_schemes
-from dashboard.views.common.many_days import chosen_days, note_what_is_left_out
+from dashboard.views.common.many_days import chosen_days, note_what_is_left_out, offering
+from dashboard.views.common.wrapping import wrap_columns
 from dashboard.words import text
 from engine import study
 from engine.forecasts.random_days import RandomDays
@@ -33,6 +34,7 @@ _VIEWS = {
 def draw(market: Market) -> None:
     st.title("Who gains, and does it pay to lie?", anchor=False)
     view = controls.view("incentives_view", _VIEWS)
+    wrap_columns(240 if view in ("panels", "smarter") else 300)
     if view == "schemes":
         _all_schemes(market)
     elif view == "smarter":
@@ -65,7 +67,7 @@ def _all_schemes(market: Market) -> None:
         uplift = totals.set_index("scheme")["uplift"]
         best = str(uplift.drop("tlmp").idxmin())
         st.markdown(
-            f"**The best uniform price here, {SCHEMES[best].label}, needs {text.money(uplift[best])} of "
+            f"**The best of these uniform prices, {SCHEMES[best].label}, needs {text.money(uplift[best])} of "
             f"uplift a day. TLMP needs {text.money(uplift['tlmp'])}.** Figures are means over "
             f"{text.counted(days, 'day')}."
         )
@@ -90,7 +92,8 @@ def _fan(market: Market) -> None:
         return budget.charting(case) + budget.for_values(4 * days * (case.intervals + case.window))
 
     days = chosen_days(seconds)
-    budget.require(seconds(days), f"study case.json --days {days}")
+    with offering(note="That gives one day's demand. Change --day for each of the others."):
+        budget.require(seconds(days), f"run case.json --day {market.day}")
     demand = RandomDays(case, range(days)).realised
     lowest, low, middle, high, highest = np.percentile(demand, [0, 10, 50, 90, 100], axis=0)
     series = [

@@ -17,11 +17,12 @@ from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.views.common.day import chosen_schemes, scheme_style, show_notices
-from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, windows_around
+from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, commands, windows_around
 from dashboard.words import text
 from engine import Bids, Case, Study, bids, limits, study
 from engine.case.adjust import battery_named
 from engine.clearing.fleet import Fleet
+from engine.errors import exact
 from engine.pricing import SCHEMES
 from engine.studies.sweeps import PARAMETERS
 from engine.theorems.verdict import as_good_as_zero
@@ -79,17 +80,24 @@ def draw(market: Market, battery: str) -> None:
 
     with days_slot:
         days = chosen_days(seconds)
-    command = (
-        f"sweep case.json --parameter {parameter} --values {','.join(f'{value:g}' for value in values)} "
-        f"--days {days} --schemes {','.join(schemes)} {budget.unit_flag(battery)} --export study.xlsx\n"
-        f"tlmp-lab bids case.json --days {days} {budget.unit_flag(battery)}{' --own-prices' * own_prices}"
+    common = f"--days {days} --schemes {','.join(schemes)} {budget.unit_flag(battery)}"
+    points = [exact(value) for value in values]
+    command = commands(
+        [
+            f"sweep case.json --parameter {parameter} --values {','.join(points)} {common} "
+            "--export study.xlsx",
+            *(
+                f"bids case.json --at {parameter}={one} {common}{' --own-prices' * own_prices}"
+                for one in points
+            ),
+        ]
     )
     with panels:
         work = Work(
             f"Dispatching {days:,} days at {len(cases)} points…", seconds(days), command, 2 * len(cases)
         )
         st.markdown(_legend(schemes))
-        cells = [cell.container(gap=None) for _ in range(2) for cell in st.columns(3)]
+        cells = [cell.container(gap=None) for cell in st.columns(6)]
     axis = _Axis(AXES[parameter], np.array(values) * (100 if "%" in AXES[parameter] else 1))
     if sum(budget.estimate(one, days, schemes) for one in cases) > _SECONDS_TO_FIRST_PICTURE and days > 1:
         cells[0], few = cells[0].empty(), min(max(days // 10, 1), 100)
@@ -118,7 +126,8 @@ def draw(market: Market, battery: str) -> None:
             _panel(title, axis, lines[title])
     st.caption(
         f"Lines are means over {text.counted(days, 'day')}, and bands one standard deviation of a day. A "
-        f"false bid is {text.price(_SHIFT)} above or below the truth, and does not move prices."
+        f"false bid is {text.price(_SHIFT)} above or below the truth, with prices held fixed. A "
+        "battery that moves its own price can gain under TLMP too: see *Try to game the market*."
     )
     charts.download("Six panels", lambda: _table(lines, axis))
     st.subheader("Do the paper's findings hold here?", anchor=False)

@@ -10,7 +10,7 @@ from dashboard.drawing.estimates import Column, estimates
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
-from dashboard.views.common.many_days import chosen_days
+from dashboard.views.common.many_days import chosen_days, commands, offering
 from dashboard.words import text
 from engine import Case
 from engine.case.adjust import battery_named
@@ -19,6 +19,10 @@ from engine.studies import operators
 from engine.studies.operators import Operators, smarter_operators
 
 _SIGNIFICANT = 2  # standard errors
+_LEFT_OUT = (
+    "These try the window and the scenarios, one at a time. For end values too, and all changes together, "
+    "call `smarter_operators` of `tlmp_lab.engine.studies.operators` in Python."
+)
 
 
 def draw(market: Market) -> None:
@@ -34,11 +38,11 @@ def draw(market: Market) -> None:
 
     days = chosen_days(seconds, most=operators.DEFAULT_DAYS)
     sweeps = {"window": (case.window, longer.window), "scenarios": (case.scenarios, runs[2][1].scenarios)}
-    command = "\ntlmp-lab ".join(
+    command = commands(
         f"sweep case.json --parameter {name} --values {first},{second} --days {days}"
         for name, (first, second) in sweeps.items()
     )
-    with answer:
+    with answer, offering(note=_LEFT_OUT):
         work = Work(f"Dispatching {text.counted(days, 'day')} with each operator…", seconds(days), command)
         found = work.call(smarter_operators, case, days, unit=market.battery)
         table = found.frame().set_index("operator")

@@ -7,16 +7,17 @@ import math
 import os
 import re
 import tomllib
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
+from dashboard.jobs import budget
 from dashboard.words import text
-from engine import Case, InputError, bids, example, run
+from engine import Case, InputError, SolverError, bids, example, run
 from engine.errors import brief
 from engine.progress import Progress
 from engine.studies.bidding import TRUTHFUL
@@ -24,6 +25,8 @@ from engine.theorems.conditions import conditions
 from engine.theorems.uniform_price import best_uniform_price, loc_against_price
 
 FOLDER_VARIABLE = "TLMP_LAB_LESSONS"
+GLOSSARY = "glossary"  # its name in links, which no lesson may take
+_CHECKING_SECONDS = 2.0  # estimated; a larger lesson's paths are checked when it is opened
 _BUILT_IN = Path(__file__).parent / "library"
 _PLACEHOLDER = re.compile(r"(\$?)\{([^{}\n]+)\}|\$([1-9]\d*)(?![.,]?\d)|\$")
 
@@ -86,6 +89,8 @@ class Lesson(BaseModel, frozen=True, extra="forbid"):
             raise ValueError("answer must be one of the options")
         if self.unit not in self.case.unit_names:
             raise ValueError("unit must name a unit of the case")
+        if self.false_bid and self.unit not in (unit.name for unit in self.case.storage):
+            raise ValueError("with a [false_bid] table, unit must name a battery")
         if self.chart == "false-bid" and self.false_bid is None:
             raise ValueError("the chart false-bid needs a [false_bid] table")
         if self.chart == "single-price" and self.single_price is None:
@@ -95,6 +100,11 @@ class Lesson(BaseModel, frozen=True, extra="forbid"):
         if isinstance(self.answer, str) and self.options != next((one.choices for one in self.sliders), ()):
             raise ValueError("options must be numbers, or else the choices of the first slider")
         return self
+
+    def seconds(self) -> float:
+        """An estimate, for its `figures`."""
+        markets = 3 + len(self.options) * isinstance(self.answer, str)
+        return markets * budget.estimate(self.case, 1, (), self.one_shot)
 
     def starting_values(self) -> list[Any]:
         """Where each slider stands in the lesson as written."""
@@ -119,16 +129,57 @@ class Lesson(BaseModel, frozen=True, extra="forbid"):
         return _validated(fields)
 
 
+class Replacement(str):
+    """The message about a file that was read, and took the place of another lesson."""
+
+
 def load_lessons() -> tuple[dict[str, Lesson], list[str]]:
-    """The lessons by the name they have in links, and a message for each file that is not one."""
-    folders = [_BUILT_IN, *([Path(added)] if (added := os.environ.get(FOLDER_VARIABLE)) else [])]
-    lessons, problems = {}, []
-    for path in (path for folder in folders for path in sorted(folder.glob("*.toml"))):
+    """The lessons by the name they have in links, and a message for each file that fails or replaces one."""
+    lessons: dict[str, Lesson] = {}
+    problems, files, sources = list[str](), sorted(_BUILT_IN.glob("*.toml")), dict[str, str]()
+    if added := os.environ.get(FOLDER_VARIABLE):
+        files += sorted(Path(added).glob("*.toml"))
+        if not os.path.isdir(added):
+            problems.append(f"{FOLDER_VARIABLE} does not name a folder.")
+    for path in files:
+        name, built_in = re.sub(r"^\d+-", "", path.stem), path.parent == _BUILT_IN
         try:
-            lessons[re.sub(r"^\d+-", "", path.stem)] = _parse(path.read_bytes())
+            if name == GLOSSARY:
+                raise InputError("the glossary has that name; rename the file")
+            lesson = _parse(path.read_bytes())
+            if not built_in and (fault := _wrong_paths(lesson)):  # the tests check the built-in ones
+                raise InputError(fault)
         except (InputError, OSError) as error:
             problems.append(f"{path.name}: {error}")
+            continue
+        if name in lessons:
+            problems.append(Replacement(f"{path.name} replaces {sources[name]}. Rename it to keep both."))
+        lessons[name] = lesson
+        sources[name] = f"the built-in lesson “{lesson.title}”" if built_in else path.name
     return lessons, problems
+
+
+@lru_cache(maxsize=256)
+def _wrong_paths(lesson: Lesson) -> str:
+    """Every path to a figure that the page could not show, with its key. Only the results can tell."""
+    if lesson.seconds() > _CHECKING_SECONDS:
+        return ""
+    try:
+        found = figures(lesson)
+    except (InputError, SolverError) as error:
+        return str(error)
+    one_market = {key: value for key, value in found.items() if key != "options"}
+    checks: list[tuple[str, Callable[[], object]]] = [("figure", partial(right_answer, lesson, found))]
+    checks += [("watch", partial(figure_at, one_market, one.figure)) for one in lesson.watch]
+    for key in ("story", "question", "explanation", "hint"):
+        checks.append((key, partial(markdown, getattr(lesson, key), found)))
+    faults = []
+    for key, check in checks:
+        try:
+            check()
+        except InputError as error:
+            faults.append(f"{key}: {error}")
+    return "; ".join(faults)
 
 
 def figures(lesson: Lesson, progress: Progress | None = None) -> dict[str, Any]:
@@ -174,8 +225,8 @@ def market_figures(lesson: Lesson, progress: Progress | None = None) -> dict[str
 
 
 def figure_at(found: dict[str, Any], path: str) -> float:
+    holder, key = _place(found, path)
     try:
-        holder, key = _place(found, path)
         return float(holder[key])
     except (TypeError, ValueError):
         raise InputError(f"the lesson asks for {path!r}, which is not a number in the results") from None
@@ -224,7 +275,10 @@ def _validated(fields: dict[str, Any]) -> Lesson:
     try:
         return Lesson.model_validate(fields)
     except ValidationError as error:
-        first = error.errors()[0]
+        # A misspelt key is also a missing one, and the misspelling is what the writer must find.
+        first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        if first["type"] == "extra_forbidden":
+            first["msg"] = "there is no such key here"
         raise InputError(f"{'.'.join(map(str, first['loc'])) or 'the lesson'}: {first['msg']}") from None
 
 

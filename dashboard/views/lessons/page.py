@@ -13,12 +13,17 @@ from dashboard.state import controls, link
 from dashboard.state.controls import Range
 from dashboard.state.market import OWN, Market
 from dashboard.state.packing import pack
+from dashboard.views.common.many_days import commands, offering
+from dashboard.views.common.wrapping import wrap_columns
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
+from engine.errors import exact
 
 from . import market_picture, result_picture
 from .lesson_files import (
+    GLOSSARY,
     Lesson,
+    Replacement,
     figure_at,
     figures,
     is_same,
@@ -28,26 +33,30 @@ from .lesson_files import (
     right_answer,
 )
 
-_GLOSSARY = "glossary"
 _SLIDER_KEYS = ("try1", "try2")
 
 
 def draw(market: Market) -> None:
     lessons, problems = load_lessons()
     for problem in problems:
-        st.warning(f"A lesson could not be read. {text.plain(problem)}")
+        if isinstance(problem, Replacement):
+            st.info(text.plain(problem))
+        else:
+            st.warning(f"A lesson could not be read. {text.plain(problem)}")
     chapters: dict[str, dict[str, str]] = {}
     for name, lesson in lessons.items():
         chapters.setdefault(lesson.chapter, {})[name] = lesson.title
-    names = [*(name for titles in chapters.values() for name in titles), _GLOSSARY]
+    names = [*(name for titles in chapters.values() for name in titles), GLOSSARY]
     name = controls.stored("lesson", names[0], controls.one_of(names))
     _contents(chapters, name)
-    if name == _GLOSSARY:
+    if name == GLOSSARY:
         st.title("Glossary", anchor=False)
         st.markdown("\n\n".join(f"**{term}.** {meaning}" for term, meaning in TERMS.items()))
     else:
         st.title(text.plain(lessons[name].title), anchor=False)
-        _lesson(name, lessons[name], names[names.index(name) + 1])
+        wrap_columns()
+        with offering(lessons[name].case):
+            _lesson(name, lessons[name], names[names.index(name) + 1])
 
 
 def _contents(chapters: dict[str, dict[str, str]], chosen: str) -> None:
@@ -55,7 +64,7 @@ def _contents(chapters: dict[str, dict[str, str]], chosen: str) -> None:
     opening = {next(iter(titles)): text.plain(chapter) for chapter, titles in chapters.items()}
     titles = next((titles for titles in chapters.values() if chosen in titles), {})
     rows: list[tuple[str, controls.Widget, dict[str, str], str]] = [
-        ("chapter", st.segmented_control, opening | {_GLOSSARY: "Glossary"}, next(iter(titles), chosen))
+        ("chapter", st.segmented_control, opening | {GLOSSARY: "Glossary"}, next(iter(titles), chosen))
     ]
     if titles:
         rows.append(("title", st.pills, {name: text.plain(title) for name, title in titles.items()}, chosen))
@@ -94,7 +103,7 @@ def _lesson(name: str, lesson: Lesson, following: str) -> None:
             st.markdown(markdown(lesson.explanation, found))
             if lesson.hint:
                 st.markdown(f"**Try it.** {markdown(lesson.hint, found)}")
-            label = "Glossary" if following == _GLOSSARY else "Next lesson"
+            label = "Glossary" if following == GLOSSARY else "Next lesson"
             st.button(label, on_click=_open, args=(following,), type="primary")
     with result:
         if guess is None:
@@ -104,16 +113,20 @@ def _lesson(name: str, lesson: Lesson, following: str) -> None:
         st.markdown(markdown(lesson.story, found))
         market_picture.draw(moved.case)
     if guess is not None:
-        with result:
+        with result, offering(moved.case):
             _result(moved, found)
         with question:
             _links(name, moved)
 
 
 def _work(lesson: Lesson) -> Work:
-    markets = 3 + len(lesson.options) * isinstance(lesson.answer, str)
-    seconds = markets * budget.estimate(lesson.case, 1, (), lesson.one_shot)
-    return Work("Running the lesson's market…", seconds, "run case.json")
+    lines = [f"run case.json{' --one-shot' * lesson.one_shot}"]
+    if lie := lesson.false_bid:
+        flags = f"--shift {exact(abs(lie.shift))} {budget.unit_flag(lesson.unit)}"
+        lines.append(f"bids case.json --days 1 {flags}{' --price-maker' * lie.price_maker}")
+    if lesson.single_price is not None:
+        lines.append("theorems case.json --days 1")
+    return Work("Running the lesson's market…", lesson.seconds(), commands(lines))
 
 
 def _shown(option: float | str) -> str:
@@ -170,11 +183,14 @@ def _query(name: str, lesson: Lesson, packed: str) -> dict[str, str]:
     values["pricing_view"] = {"self-schedule": "loc", "books": "books"}.get(lesson.chart, "price")
     if lesson.chart == "map":
         values["interval"] = str(lesson.interval)
+    if lesson.unit in (batteries := [unit.name for unit in lesson.case.storage])[1:]:
+        values["battery"] = str(batteries.index(lesson.unit) + 1)
     if lie := lesson.false_bid:
         values |= {
             "incentives_view": "game",
             "side": lie.side,
             "maker": str(int(lie.price_maker)),
-            "days": "2",
+            "false_bid": exact(lie.shift),
+            "days": "1",
         }
     return link.Link(values).query()

@@ -14,7 +14,7 @@ from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.controls import Range
 from dashboard.state.market import Market, open_case
-from dashboard.views.common.many_days import chosen_days, note_what_is_left_out
+from dashboard.views.common.many_days import chosen_days, note_what_is_left_out, offering
 from dashboard.words import text
 from engine import Case, example
 from engine.arrays import Flags
@@ -95,7 +95,8 @@ def example_sample(own: Sample | None, market: Market) -> Sample:
 
 
 def _conditions(case: Case, days: int) -> Flags:
-    work = Work(
-        f"Dispatching {days:,} days…", budget.estimate(case, days), f"theorems case.json --days {days}"
-    )
-    return work.call(theorem_jobs.conditions_by_horizon, case, days)
+    with offering(case):
+        work = Work(
+            f"Dispatching {days:,} days…", budget.estimate(case, days), f"theorems case.json --days {days}"
+        )
+        return work.call(theorem_jobs.conditions_by_horizon, case, days)

@@ -15,6 +15,7 @@ from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.views.common.day import scheme_style
+from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from engine import Case
 from engine.clearing.fleet import Fleet
@@ -109,10 +110,11 @@ def _chosen_price(case: Case) -> str:
 def _tried(sample: Sample, scheme: str) -> _Tried:
     case, count = sample.case, max(len(sample.witnesses), 1)
     seconds = count * (5 * budget.estimate(case) + budget.estimate(case, 1, [scheme]))
-    work = Work(
-        "Shifting one bid and dispatching again…", seconds + budget.holding(case, count), sample.command
-    )
-    return _Tried(sample, scheme, work.call(theorem_jobs.trials, case, sample.witnesses, scheme))
+    with offering(case, "The command tests R-LMP, not the price chosen here." * (scheme != "lmp")):
+        work = Work(
+            "Shifting one bid and dispatching again…", seconds + budget.holding(case, count), sample.command
+        )
+        return _Tried(sample, scheme, work.call(theorem_jobs.trials, case, sample.witnesses, scheme))
 
 
 def _assumptions(own: _Tried) -> None:
@@ -167,7 +169,8 @@ def _picture(
         lie = f"no false bid drawn here pays {name}, once the market is dispatched again."
     words.markdown(
         f"Under {style.name if scheme != BEST else 'the best single price'}, {lie} TLMP has no uplift to "
-        f"inflate, and the best lie gains **{text.money(most['tlmp'])}**."
+        f"inflate, and the best lie gains **{text.money(most['tlmp'])}**. Both hold prices fixed: a battery "
+        "that moves its own price can gain under TLMP too."
     )
     if not tried.sample.is_example:
         with chart, controls.expander("The four one-cent trials of this day") as more:
@@ -177,8 +180,9 @@ def _picture(
 
 def _gains(case: Case, day: int, scheme: str, battery: str, command: str) -> pd.DataFrame:
     seconds = theorem_jobs.SHIFTS_TRIED * budget.estimate(case) + budget.estimate(case, 1, [scheme])
-    work = Work("Trying larger lies…", seconds, command)
-    return work.call(theorem_jobs.gains_by_shift, case, day, scheme, battery)
+    with offering(case, "The command tries lies of one cent under R-LMP, not the larger ones drawn here."):
+        work = Work("Trying larger lies…", seconds, command)
+        return work.call(theorem_jobs.gains_by_shift, case, day, scheme, battery)
 
 
 def _one_cent_trials(tried: _Tried, day: int) -> None:

@@ -12,6 +12,7 @@ from dashboard.jobs import budget, theorem_jobs
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
 from dashboard.views.common.day import net_output, one_interval, run_day, soc_chart
+from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from engine import Run
 from engine.theorems.conditions import Witness
@@ -39,7 +40,9 @@ def draw(market: Market) -> None:
         with left:
             _share_by_horizon(own)
     with evidence:
-        _evidence(own if own and own.witnesses else example_sample(own, market))
+        sample = own if own and own.witnesses else example_sample(own, market)
+        with offering(sample.case):
+            _evidence(sample)
 
 
 def _evidence(sample: Sample) -> None:

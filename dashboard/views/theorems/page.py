@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard.state import controls, link
 from dashboard.state.market import Market
+from dashboard.views.common.wrapping import wrap_columns
 from engine import Case
 
 from . import false_bids_pay, no_single_price, second_opinions, tlmp_guarantee
@@ -23,6 +24,7 @@ _VIEWS = {
 def draw(market: Market) -> None:
     st.title("Can you break the theorems?", anchor=False)
     view = controls.view("theorem", {key: label for key, (label, _) in _VIEWS.items()})
+    wrap_columns()
     _VIEWS[view][1](market)
 
 

@@ -12,7 +12,7 @@ from dashboard.jobs.work import Work
 from dashboard.state.market import Market
 from dashboard.views.common import books
 from dashboard.views.common.day import scheme_style
-from dashboard.views.common.many_days import chosen_days, note_what_is_left_out
+from dashboard.views.common.many_days import chosen_days, commands, note_what_is_left_out, offering
 from dashboard.words import text
 from engine.theorems.cross_checks import compare_tie_rules
 
@@ -29,11 +29,13 @@ def solvers(market: Market) -> None:
         "The same program is written a second time in cvxpy and solved with HiGHS and with SCS, window by "
         "window from the same state. Costs must agree. Prices may differ where there are ties."
     )
-    command = f"run case.json --day {market.day}{' --one-shot' * market.one_shot} --solver scs"
+    day = f"run case.json --day {market.day}{' --one-shot' * market.one_shot}"
+    command = commands(f"{day} --solver {name}" for name in _SOLVERS)
     seconds = 1 + 50 * budget.estimate(case, 1, (), market.one_shot)
-    windows = Work("Solving again…", seconds, command).call(
-        theorem_jobs.solver_comparison, case, market.day, market.one_shot
-    )
+    with offering(note="There each solver carries its own state forward, so after a tie they can part."):
+        windows = Work("Solving again…", seconds, command).call(
+            theorem_jobs.solver_comparison, case, market.day, market.one_shot
+        )
     gap, largest = windows["cost_gap"].abs().max(), windows["cost"].abs().max()
     st.markdown(
         f"**Over {text.counted(windows['window'].max(), 'window')}, the solvers' costs differ by "
@@ -92,11 +94,12 @@ def ties(market: Market) -> None:
     days = chosen_days(seconds)
     note_what_is_left_out(market)
     with answer:
-        work = Work("Running both rules…", seconds(days), f"study case.json --days {days}")
+        command = commands(f"study case.json --tie-break {rule} --days {days}" for rule in ("late", "early"))
+        work = Work("Running both rules…", seconds(days), command)
         means, differ = work.call(compare_tie_rules, case, days)
         st.markdown(
-            f"**The rule changes the dispatch on {differ['dispatch']:.0%} of {days:,} days, and the LMP on "
-            f"{differ['lmp']:.0%}.** Means per day:"
+            f"**The rule changes the dispatch on {text.share(differ['dispatch'])} of "
+            f"{text.counted(days, 'day')}, and the LMP on {text.share(differ['lmp'])}.** Means per day:"
         )
         if case.storage:
             parts = [

@@ -6,38 +6,47 @@ import streamlit as st
 
 from dashboard.drawing import charts
 from dashboard.drawing.charts import Curve
+from dashboard.frame.page import page_link
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
-from dashboard.state import controls
+from dashboard.state import controls, link
 from dashboard.state.controls import Range
 from dashboard.state.market import Market
 from dashboard.views.common.day import scheme_style
-from dashboard.views.common.many_days import chosen_days, note_what_is_left_out
+from dashboard.views.common.many_days import chosen_days, commands, note_what_is_left_out
+from dashboard.words import text
 from engine import case_json
+from engine.case.adjust import unit_named
 from engine.clearing.notices import tempted_to_cycle
-from engine.theorems.tlmp_guarantee import FORECAST_ERRORS, against_forecast_error, search_for_counter_example
+from engine.theorems.tlmp_guarantee import (
+    FEWEST_BIDS,
+    FORECAST_ERRORS,
+    against_forecast_error,
+    bid_count,
+    bidders,
+    search_for_counter_example,
+)
 
 from .verdicts import show_assumptions, show_verdict
 
 _SECONDS_PER_MARKET = 0.06
-_MOST_DISPATCHES = 9  # for each forecast error: the truth, and four false bids for each of two batteries
 _ERRATIC = 6  # wild forecasts seldom meet a known basis
 
 
 def draw(market: Market) -> None:
     case = market.case
     st.markdown(
-        "**Theorem 3.** However wrong the forecasts, TLMP leaves no lost opportunity cost (LOC), and a unit "
-        "too small to move prices gains nothing by a false bid. Its price already holds what its limits are "
-        "worth, so following dispatch is its best choice in every interval."
+        "**Theorem 3.** However wrong the forecasts, TLMP leaves no lost opportunity cost (LOC), and a "
+        "price-taker gains nothing by a false bid. Its price already holds what its limits are worth, so "
+        "following dispatch is its best choice in every interval."
     )
 
-    def seconds(days: int) -> float:
-        solving = _ERRATIC * len(FORECAST_ERRORS) * _MOST_DISPATCHES * budget.estimate(case, days) / 4
+    def seconds(days: int, false_bids: int = FEWEST_BIDS) -> float:
+        solving = _ERRATIC * len(FORECAST_ERRORS) * (1 + false_bids) * budget.estimate(case, days) / 4
         return solving + 2 * budget.holding(case, days)
 
     answer, panels = st.container(), st.columns(2)
-    left, right = st.columns([3, 1], vertical_alignment="top")
+    left, right = st.columns([2, 1], vertical_alignment="top")
     with right:
         days = chosen_days(lambda days: 3 * seconds(days))
     note_what_is_left_out(market)
@@ -46,16 +55,23 @@ def draw(market: Market) -> None:
             "Charging and discharging at once does not pay. The paper assumes so; the proof does not need it."
         )
         show_assumptions({no_cycling: not tempted_to_cycle(case)})
-        st.caption(
-            "It needs convex bids, as every case has, and prices that a bid cannot move. Incentives drops "
-            "that."
-        )
+        st.caption("It also needs convex bids, as every case has.")
+    each_bid = seconds(days, 1) - seconds(days, 0)
+    units = bidders(case, days, (budget.allowed_seconds() / 2 - seconds(days, 0)) / each_bid)
+    false_bids = sum(bid_count(unit_named(case, name)) for name in units)
+    command = commands(
+        f"theorems case.json --forecast-error {error:g} --days {days}" for error in FORECAST_ERRORS
+    )
     with answer:
-        work = Work("Raising the forecast error…", seconds(days), f"theorems case.json --days {days}")
-        frame, verdict = work.call(against_forecast_error, case, days)
+        work = Work("Raising the forecast error…", seconds(days, false_bids), command)
+        frame, verdict = work.call(against_forecast_error, case, days, units=units)
         show_verdict(verdict)
+        _where_it_ends(market)
     labels = tuple(f"{100 * error:g}" for error in FORECAST_ERRORS)
-    titles = {"largest_loc": "Largest LOC of any unit", "largest_gain": "Largest gain from a one-cent lie"}
+    titles = {
+        "largest_loc": "Largest LOC of any unit",
+        "largest_gain": "A price-taker's best gain from a 1¢ lie",
+    }
     for panel, (column, title) in zip(panels, titles.items(), strict=True):
         lines = [
             Curve(scheme_style(str(name)), range(len(rows)), rows[column])
@@ -63,7 +79,7 @@ def draw(market: Market) -> None:
         ]
         scale = "log" if column == "largest_loc" else "linear"
         with panel:
-            st.markdown(f"**{title}**, on the worst of {days:,} days")
+            st.markdown(f"**{title}**, on the worst of {text.counted(days, 'day')}")
             charts.curves(
                 title,
                 "Forecast error (%)",
@@ -73,6 +89,18 @@ def draw(market: Market) -> None:
                 x_labels=labels,
             )
     _search()
+
+
+def _where_it_ends(market: Market) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(
+            "**Where it ends.** A battery's TLMP depends on its own bid, however small the battery is. If "
+            "prices are computed again from its false bid, it can gain, even by more than under R-LMP.",
+            width="content",
+        )
+        if market.battery:
+            query = link.Link(link.current().values | {"incentives_view": "game", "maker": "1"}).query()
+            page_link("Incentives", "Try it as a price-maker", query, icon=":material/arrow_forward:")
 
 
 def _search() -> None:
@@ -93,7 +121,7 @@ def _search() -> None:
     work = Work(
         "Trying random markets…",
         _SECONDS_PER_MARKET * markets,
-        f"theorems case.json --days 1 --search {markets}",
+        f"theorems case.json --days 1 --search {markets} --first-seed {first}",
     )
     found = work.call(search_for_counter_example, markets, first)
     show_verdict(found.verdict)

@@ -57,3 +57,16 @@ def test_a_finding_that_fails_on_the_case_is_marked():
 @pytest.mark.parametrize("axis", ["efficiency", "forecast_error", "window", "battery_power"])
 def test_the_study_runs_across_each_parameter(axis):
     assert len(charts(open_page("Incentives", f"days=2&x={axis}&rivals=mlmp", wrong_forecast()))) == 6
+
+
+def test_the_slider_widens_to_a_links_bid_and_keeps_its_width_while_dragged():
+    app = open_page("Incentives", "incentives_view=game&false_bid=20&days=1", wrong_forecast())
+    widest = app.slider("false_bid").max
+    assert (app.slider("false_bid").value, words(app.warning)) == (20, "")
+    assert app.slider("false_bid").set_value(-1.0).run().slider("false_bid").max == widest
+    assert metrics(app)["Your gain under R-LMP"] == "+10"
+
+
+def test_the_finding_about_false_bids_under_tlmp_carries_its_condition():
+    app = open_page("Incentives", "days=2", wrong_forecast())
+    assert "Holds] Under TLMP, with prices held fixed, none of its four" in words(app.markdown)

@@ -196,6 +196,15 @@ def test_a_lecturer_can_add_the_documented_lesson(encoding, tmp_path, monkeypatc
         ("[90, 110, 1]", "[90, 110, 0]", "a positive step"),
         ("range = [90, 110, 1]", "", "either range or choices"),
         ("[10, 25, 40]\nanswer = 40", '["a", "b"]\nanswer = "a"', "the choices of the first slider"),
+        ("title =", "titel =", "titel: there is no such key"),
+        ('label = "Demand', 'lable = "Demand', "lable: there is no such key"),
+        ('\nfigure = "lmp/2"', '\nfigure = "lmp/3"', "figure: the path 'lmp/3' leads nowhere"),
+        ('\nfigure = "lmp/2"', '\nfigure = "lmp"', "not a number"),
+        ('"lmp/2" }', '"price/2" }', "watch: the path 'price/2' leads nowhere"),
+        ("Peaker/mw/2}", "Peeker/mw/2}", "explanation: the path"),
+        ("the last MW", "{nothing}", "hint: the path"),
+        ('chart = "price"', 'chart = "price"\nsingle_price = 3', "does not meet the conditions"),
+        ("[case]", '[false_bid]\nside = "charge"\nshift = 1\n[case]', "unit must name a battery"),
         ('chart = "price"', 'chart = "map"', "needs a case with a network"),
     ],
 )
@@ -205,3 +214,38 @@ def test_the_fault_of_a_file_is_named(old, new, message, tmp_path, monkeypatch):
     lessons, problems = load_lessons()
     assert "mine" not in lessons
     assert message in problems[0]
+
+
+def test_a_file_that_replaces_a_lesson_says_so_and_opens(tmp_path, monkeypatch):
+    for name in ("1-false-bid", "2-mine", "3-mine", "glossary"):
+        (tmp_path / f"{name}.toml").write_text(DOCUMENTED, "utf-8")
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    app = open_page("Lessons", "lesson=false-bid&answer=40")
+    assert "Right" in words(app.success)
+    assert "1-false-bid.toml replaces the built-in lesson “Can a false bid pay?”" in words(app.info)
+    assert "3-mine.toml replaces 2-mine.toml" in words(app.info)
+    assert "glossary.toml: the glossary has that name" in words(app.warning)
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "mistyped"))
+    assert load_lessons()[1] == [f"{FOLDER_VARIABLE} does not name a folder."]
+
+
+def test_every_built_in_lesson_passes_the_check_of_an_added_one(tmp_path, monkeypatch):
+    for path in ROOT.glob("dashboard/views/lessons/library/*"):
+        (tmp_path / f"my-{path.name}").write_bytes(path.read_bytes())
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    lessons, problems = load_lessons()
+    assert (list(lessons.values()), problems) == (2 * list(LESSONS.values()), [])
+
+
+@pytest.mark.parametrize(
+    ("query", "gains"),
+    [
+        ("lesson=false-bid&answer=10", ["+10", "0"]),
+        ("lesson=false-bid&answer=10&try1=-4", ["0", "−20"]),
+        ("lesson=price-maker&answer=200", ["0", "+200"]),
+    ],
+)
+def test_incentives_opens_with_the_lessons_false_bid(query, gains):
+    links = open_page("Lessons", query).get("page_link")
+    (link,) = (one.proto for one in links if one.proto.label == "This market in Incentives")
+    assert list(metrics(open_page("Incentives", link.query_string)).values()) == gains

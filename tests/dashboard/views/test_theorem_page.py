@@ -1,6 +1,7 @@
 import pytest
 
-from dashboard.jobs import theorem_jobs
+from dashboard.jobs import budget, theorem_jobs
+from dashboard.views.theorems import second_opinions
 from engine import example
 from engine.case.random_markets import random_market
 from tests.dashboard.app import HOSTILE_NAME, as_typed, charts, checked, metrics, open_page, words
@@ -106,3 +107,23 @@ def test_every_view_draws_an_awkward_market(seed):
         app = open_page("Theorem tests", f"days=2&{query}", case)
         assert (words(app.error), "ignored" in words(app.warning)) == ("", False)
         assert charts(app) or query == "theorem=ties"
+
+
+def test_the_third_theorem_says_who_tried_and_where_it_ends(monkeypatch):
+    case = example("paper-study").replace(horizon=4)
+    app = open_page("Theorem tests", "theorem=3&days=1", case)
+    assert "Every unit tried" in words(app.success)
+    assert "it can gain, even by more than under R-LMP" in words(app.markdown)
+    (link,) = (one.proto for one in app.get("page_link") if "price-maker" in one.proto.label)
+    assert open_page("Incentives", link.query_string).toggle("maker").value
+    monkeypatch.setattr(budget, "estimate", lambda *_: 0.3)  # the fewest bids then take most of the budget
+    app = open_page("Theorem tests", "theorem=3&days=1", case)
+    assert "only 1 of 1 batteries and 2 of 3 generators" in words(app.success)
+
+
+def test_nearly_all_days_are_not_shown_as_all(monkeypatch):
+    means, _ = second_opinions.compare_tie_rules(BY_HAND, 1)
+    shares = {"dispatch": 498 / 500, "lmp": 1 / 500}
+    monkeypatch.setattr(second_opinions, "compare_tie_rules", lambda *_, **__: (means, shares))
+    said = words(open_page("Theorem tests", "theorem=ties&days=500", BY_HAND).markdown)
+    assert "on 99.6% of 500 days, and the LMP on 0.2%" in said
