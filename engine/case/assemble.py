@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import Any
@@ -26,8 +27,24 @@ def rows_of(case: Case, table: str) -> tuple[Any, ...]:
     return getattr(case if table in Case.model_fields else case.network, table, ())
 
 
+def as_whole(bus: Any) -> str:
+    """pandas writes the number of bus 1 as 1.0."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", str(bus))
+
+
 def with_tables(case: Case, tables: Mapping[str, Sequence[Any]]) -> Case:
     """Any of TABLES replaced, all at once, since they refer to each other by name."""
+    buses = {dict(bus).get("name") for bus in tables.get("buses", rows_of(case, "buses"))}
+    spellings = {as_whole(bus): bus for bus in buses if isinstance(bus, str)}
+
+    def respelled(row: Any) -> Any:
+        ends = {field: bus for field, bus in dict(row).items() if field.endswith("bus") and bus not in buses}
+        known = {field: spellings[as_whole(bus)] for field, bus in ends.items() if as_whole(bus) in spellings}
+        return dict(row) | known if known else row
+
+    if "buses" in tables:
+        tables = {name: tables.get(name, rows_of(case, name)) for name in TABLES}
+    tables = {name: list(map(respelled, rows)) for name, rows in tables.items()}
     changes: dict[str, Any] = {name: rows for name, rows in tables.items() if name in Case.model_fields}
     if of_network := {name: rows for name, rows in tables.items() if name not in changes}:
         changes["network"] = dict(case.network or {}) | of_network
@@ -52,6 +69,8 @@ def scaled_to_case(case: Case, mw: Sequence[float]) -> list[float]:
     if case.network is None:
         return scaled_to_fleet(case, mw)
     peak, wanted = peak_of(mw) or 1.0, peak_of(case.demand.mw)
+    if not wanted:
+        raise InputError("the network has no fixed load to scale the profile to; use the profile as it is")
     return [value / peak * wanted for value in mw]
 
 

@@ -2,15 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
-from ..errors import exact
+from ..errors import exact, listed
 from .case_errors import FieldProblem
 
 _LAST_BITS = 1e-13
+_WEATHER = re.compile(
+    r"(?<![a-z])((on|off)(shore)?)?(wind|solar|(rt|u|d)?pv|csp|photovoltaics?)(farm|park)?(?![a-z])"
+)
+FIRM_WEATHER = "Wind and solar with no availability can run at full capacity in every interval, night too"
+
+
+def follows_weather(text: str) -> bool:
+    return bool(_WEATHER.search(text.lower()))
+
+
+def firm_weather(units: Sequence[Any], names: Collection[str]) -> list[str]:
+    """A warning, if any of the named generators has no `available_mw`."""
+    firm = [unit.name for unit in units if unit.name in names and unit.available_mw is None and unit.max_mw]
+    remedy = "Give each its availability from a file, or leave it out."
+    return [f"{FIRM_WEATHER}: {listed(firm, 5)}. {remedy}"] if firm else []
 
 
 def safe_limits(available_mw: Sequence[float], max_mw: float, fall: float, repeat: bool) -> list[float]:

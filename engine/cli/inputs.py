@@ -9,49 +9,61 @@ from typing import Any
 
 from ..case import assemble
 from ..case.adjust import scaled_to_fleet, with_demand, with_ramp_limits
+from ..case.availability import FIRM_WEATHER, firm_weather, follows_weather
 from ..case.case_file import load_case
 from ..case.matpower import NO_TIME_LINKS, is_matpower, read_matpower
 from ..case.model import Case
 from ..errors import InputError
 from ..files.demand.availability import read_availability, with_availability
+from ..files.demand.pairing import paired
 from ..files.demand.series import DemandSeries
 from ..files.fleet.columns import check_map
-from ..files.fleet.reader import read_fleet_table
+from ..files.fleet.reader import FleetTable, read_fleet_table
 from ..files.sheets.reading import quoted
+from ..files.sheets.source import naming_the_file
 from .demand_options import EVERY_FILE, EVERY_SERIES, cut_as_asked, demand_from_options, given_options
 from .output import warn
 from .several_files import SeveralFiles
 
 
 def case_from(args: Namespace) -> Case:
-    """Also sets `args.warnings`, to what a MATPOWER file holds that the case does not."""
+    """Also sets `args.warnings`, to what the files hold that the case does not."""
     if is_matpower(args.case):
         opened = read_matpower(args.case)
-        base, notes = opened.case, opened.notes
+        base, notes = opened.case, list(opened.notes)
+        weather = {unit.name for unit in base.generators if follows_weather(unit.name)}
     else:
-        base, notes = load_case(args.case), ()
+        base, notes = load_case(args.case), []
+        weather = set()
     kinds = [kind for kind in assemble.TABLES if vars(args)[kind]]
     _check_options(args, kinds)
     count = len(kinds) + bool(args.demand) + len(args.availability)
     files = SeveralFiles(count, given_options(args, EVERY_FILE))
-    case = base
+    case, series = base, None
     if args.demand:
         series = files.read(args.demand, partial(demand_from_options, args=args))
         _pass_on(series.notes)
         case = with_demand(case, series.mw, series.interval_minutes)
     if kinds:
-        case = assemble.with_tables(case, _tables(args, kinds, files, bool(base.network or args.buses)))
+        tables = _tables(args, kinds, files, base)
+        case = assemble.with_tables(case, {kind: table.units for kind, table in tables.items()})
+        notes += [warning for table in tables.values() for warning in table.warnings]
+        weather = set(tables["generators"].weather_units) if args.generators else weather
     if args.scale:
         mw = case.demand.mw
         scaled = assemble.scaled_to_case(base, mw) if base.network else scaled_to_fleet(case, mw)
         case = with_demand(case, scaled, case.interval_minutes)
     for entry in args.availability:
-        case = with_availability(case, _availability(case, entry, args, files))
+        case = with_availability(case, _availability(case, entry, args, files, series), series)
     _pass_on(files.closing_notes())
     for text in args.battery:
         case = _with_battery(case, text)
     if args.ramp_limits is not None:
         case = with_ramp_limits(case, args.ramp_limits)
+    # Later options may have mended what a file lacked.
+    notes = [note for note in notes if not note.startswith(FIRM_WEATHER)] + firm_weather(
+        case.generators, weather
+    )
     args.warnings = [note for note in notes if note != NO_TIME_LINKS or not assemble.links_intervals(case)]
     for note in args.warnings:
         warn("warning", note)
@@ -69,12 +81,13 @@ def _check_options(args: Namespace, kinds: list[str]) -> None:
         raise InputError("--map: needs a table, given with --generators, --storage, --buses or --lines")
 
 
-def _tables(args: Namespace, kinds: list[str], files: SeveralFiles, with_buses: bool) -> dict[str, Any]:
+def _tables(args: Namespace, kinds: list[str], files: SeveralFiles, base: Case) -> dict[str, FleetTable]:
     column_map = dict(args.map or ())
     options: dict[str, Any] = {
         "column_map": column_map,
         "strict_map": len(kinds) == 1,
-        "with_buses": with_buses,
+        "with_buses": bool(base.network or args.buses),
+        **({"base_mva": base.network.base_mva} if base.network else {}),
     }
     tables = {
         kind: files.read(vars(args)[kind], partial(read_fleet_table, kind=kind, **options)) for kind in kinds
@@ -82,11 +95,11 @@ def _tables(args: Namespace, kinds: list[str], files: SeveralFiles, with_buses: 
     check_map(column_map, {kind: list(table.columns) for kind, table in tables.items()})
     for table in tables.values():
         _pass_on(table.notes)
-    return {kind: table.units for kind, table in tables.items()}
+    return tables
 
 
 def _availability(
-    case: Case, entry: dict[str, str], args: Namespace, files: SeveralFiles
+    case: Case, entry: dict[str, str], args: Namespace, files: SeveralFiles, demand: DemandSeries | None
 ) -> dict[str, DemandSeries]:
     own = dict(entry)
     name, path = _name_and_path(case, own.pop("file"))
@@ -95,7 +108,11 @@ def _availability(
     def read(path: str, **shared: str | None) -> dict[str, DemandSeries]:
         return read_availability(path, case, name, **shared | of_times | own)
 
-    found = {name: cut_as_asked(one, args, undated=True) for name, one in files.read(path, read).items()}
+    found = files.read(path, read)
+    with naming_the_file(path):
+        found = {
+            name: paired(cut_as_asked(one, args, undated=True), case, demand) for name, one in found.items()
+        }
     _pass_on((f"{path} gives the availability of {', '.join(map(quoted, found))}.",))
     _pass_on(next(iter(found.values())).notes)
     return found

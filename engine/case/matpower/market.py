@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 from ... import limits
 from ...errors import InputError, exact, listed
+from ..availability import firm_weather, follows_weather
+from ..flow_limits import UNLIMITED_MW, Range, angle_range, limit_fields
 from ..model import FORMAT, Case, Generator
 from ..network import Bus, Line
 from .costs import Offer, offer_of
@@ -18,7 +20,6 @@ from .script import Tables
 NO_TIME_LINKS = "The file has no storage and no ramp limits, so R-LMP and TLMP agree until you add some."
 _MOST_UNIT_ROWS = 5 * limits.MAX_UNITS  # many may be out of service
 _ISOLATED = 4  # a bus type
-_UNLIMITED_MW = 1e6  # stands for Inf, since a generator needs a capacity
 _LABELS = ("version", "areas", "gentype", "genfuel", "bus_name", "branch_name")  # they bear on no dispatch
 _NOTES = {
     "isolated": "Left out as isolated (type 4), with all that stands there: buses {}.",
@@ -26,10 +27,12 @@ _NOTES = {
     "lines off": "Left out as out of service: lines {}.",
     "constant": "Constant terms of the cost are dropped, since they move no price: generators {}.",
     "start": "Start-up and shut-down costs are dropped, since every unit stays on: generators {}.",
-    "unlimited": f"A limit of Inf is taken as {_UNLIMITED_MW:,.0f} MW: generators {{}}.",
+    "unlimited": f"A limit of Inf is taken as {UNLIMITED_MW:,.0f} MW: generators {{}}.",
     "must buy": "What they must buy at the least is counted as demand: generators {}.",
     "losses": "Losses are dropped: DC lines {}.",
-    "one way": "PMIN and PMAX differ in size, and the larger is the limit in both directions: DC lines {}.",
+    "angle": "An angle limit is tighter than RATE_A, and sets the flow limit: lines {}.",
+    "ramps": "RAMP_AGC, RAMP_10 and RAMP_30 disagree. RAMP_30 was taken, as MW in 30 "
+    "minutes, or else RAMP_10; RAMP_AGC, in MW a minute, was not: generators {}.",
     "unread": "These fields are not read: {}.",
 }
 
@@ -59,6 +62,7 @@ class _Market:
         generators, lines = self._generators(), [*self._branches(), *self._links()]
         self._noted["unread"] = [name[:40] for name in self._tables.unread if name not in _LABELS]
         notes = [_NOTES[kind].format(listed(names, 5)) for kind, names in self._noted.items() if names]
+        notes += firm_weather(generators, {unit.name for unit in generators if follows_weather(unit.name)})
         total = math.fsum(self._load.values())
         if not total and any(self._load.values()):
             raise InputError("the buses' loads (Pd + Gs) cancel out, so they give no shares of demand")
@@ -152,8 +156,8 @@ class _Market:
             raise row.error(f"PMIN ({exact(least)}) must be at most PMAX ({exact(most)}), and within reach")
         if least < -limits.MAX_MW or most > limits.MAX_MW:
             self._noted["unlimited"].append(name)
-            least = min(-_UNLIMITED_MW, most) if least < -limits.MAX_MW else least
-            most = max(_UNLIMITED_MW, least) if most > limits.MAX_MW else most
+            least = min(-UNLIMITED_MW, most) if least < -limits.MAX_MW else least
+            most = max(UNLIMITED_MW, least) if most > limits.MAX_MW else most
         if most < 0:
             self._noted["must buy"].append(name)
             self._load[bus] -= most
@@ -161,6 +165,9 @@ class _Market:
             offer, least, most = Offer(moved, offer.quadratic), least - most, 0.0
         price, further = offer.between(min(least, 0.0), most)
         ramp = 2 * row.limit("RAMP_30") or 6 * row.limit("RAMP_10")
+        figures = [mw for column in ("RAMP_AGC", "RAMP_10", "RAMP_30") if _limit(mw := row.limit(column))]
+        # One figure for two periods cannot be in the unit of both.
+        self._noted["ramps"] += [name] * (len(set(figures)) < len(figures) or bool(figures and not ramp))
         ramps = dict.fromkeys(("ramp_up_mw_per_h", "ramp_down_mw_per_h"), _limit(ramp))
         bid = {
             "cost": price,
@@ -175,12 +182,12 @@ class _Market:
             if ends := self._ends(row, ""):
                 if not row["BR_X"]:
                     raise row.error("BR_X is 0, and a DC power flow needs a reactance; give it a small one")
-                fields = {
-                    "reactance": row["BR_X"] * (row["TAP"] or 1.0),
-                    "limit_mw": _limit(row.limit("RATE_A")),
-                    "shift_degrees": row["SHIFT"],
-                }
-                lines.append(_built(Line, row, **ends, **fields))
+                x, shift = row["BR_X"] * (row["TAP"] or 1.0), row["SHIFT"]
+                rating = row.limit("RATE_A") or math.inf
+                angles = angle_range(row.limit("ANGMIN"), row.limit("ANGMAX"), shift, self._base_mva() / x)
+                self._noted["angle"] += [ends["name"]] * (angles[0] > -rating or angles[1] < rating)
+                flow = _flow_limits(row, (-rating, rating), angles)
+                lines.append(_built(Line, row, **ends, **flow, reactance=x, shift_degrees=shift))
         if "branch" not in self._tables.values and len(self._load) > 1:
             self._needed("branch", 0)
         return lines
@@ -189,15 +196,9 @@ class _Market:
         links = []
         for row in rows_of(self._tables, "dcline", limits.MAX_LINES):
             if ends := self._ends(row, "DC "):
-                least, most = row.limit("PMIN"), row.limit("PMAX")
                 self._noted["losses"] += [ends["name"]] * bool(row["LOSS0"] or row["LOSS1"])
-                self._noted["one way"] += [ends["name"]] * (least != -most)
-                limit = max(abs(least), abs(most))
-                links.append(
-                    _built(
-                        Line, row, **ends, reactance=None, limit_mw=limit if limit <= limits.MAX_MW else None
-                    )
-                )
+                flow = _flow_limits(row, (row.limit("PMIN"), row.limit("PMAX")))
+                links.append(_built(Line, row, **ends, **flow, reactance=None))
         return links
 
     def _ends(self, row: Row, kind: str) -> dict[str, str] | None:
@@ -217,6 +218,13 @@ class _Market:
 def _limit(mw: float) -> float | None:
     """MATPOWER writes 0 for no limit, and people also write Inf."""
     return None if not mw or mw > limits.MAX_MW else mw
+
+
+def _flow_limits(row: Row, *ranges: Range) -> dict[str, float | None]:
+    try:
+        return limit_fields(*ranges)
+    except InputError as error:
+        raise row.error(str(error)) from None
 
 
 def _is_name(text: str) -> bool:

@@ -20,9 +20,10 @@ from ..sheets.source import Sheets, Source, naming_the_file, open_sheets
 from ..sheets.vocabulary import says, units_in, words
 from .candidates import Candidate, find_candidates
 from .layout import find_table
+from .pairing import When, paired
 from .reader import best_sheet, checked_clock, has_numbers, in_column
 from .selection import series_named
-from .series import DemandSeries, as_starts, checked_minutes
+from .series import DemandSeries, checked_minutes
 from .table import Table
 from .timeline import Locate, build_timeline
 from .values import converted, numbers_in, unit_of, unit_places
@@ -97,28 +98,15 @@ def read_availability(
             )
     if over := [unit.name for unit, line in lines.items() if line.values.max() > unit.max_mw]:
         reading.note(f"Availability passes the capacity of {listed(over, 8)}; the lesser is the limit.")
+    names = tuple(c.name for c in candidates)
     return {
-        unit.name: DemandSeries(
-            line.step / 60,
-            tuple(line.values.tolist()),
-            tuple(reading.notes),
-            chosen[unit].name,
-            tuple(c.name for c in candidates),
-            as_starts(line.starts) if clock.dated else None,
-        )
-        for unit, line in lines.items()
+        unit.name: line.as_series(clock, reading, chosen[unit].name, names) for unit, line in lines.items()
     }
 
 
-def with_availability(case: Case, series: Mapping[str, DemandSeries]) -> Case:
-    """The case with each named generator's `available_mw`. A series must have the demand's intervals."""
-    for name, one in series.items():
-        if len(one.mw) != len(case.demand.mw) or abs(one.interval_minutes - case.interval_minutes) > 1 / 120:
-            raise InputError(
-                f"the availability of {quoted(name)} has {counted(len(one.mw), 'interval')} of "
-                f"{one.interval_minutes:g} minutes, but the demand has {len(case.demand.mw):,} of "
-                f"{case.interval_minutes:g} minutes. Pick days or resample, so that they match"
-            )
+def with_availability(case: Case, series: Mapping[str, DemandSeries], demand: When = None) -> Case:
+    """The case with each named generator's `available_mw`, paired by time with `demand` if that is given."""
+    series = {name: paired(one, case, demand) for name, one in series.items()}
     return case.replace(
         generators=[
             dict(unit, available_mw=series[unit.name].mw) if unit.name in series else unit
@@ -168,6 +156,7 @@ def _by_name(candidates: list[Candidate], units: Sequence[Generator]) -> dict[Ge
 def _one_series(candidates: list[Candidate], table: Table, generator: str, reading: Reading) -> Candidate:
     if reading.column is None:
         found = [c for c in candidates if not says(terms.PLAINLY_DEMAND, _key(c.name))]
+        found = [c for c in found if not says(terms.WEATHER, c.name)] or found
         problem = f"the file does not show which series is the availability of {quoted(generator)}"
     else:
         found = series_named(reading.column, candidates, table.names)

@@ -32,6 +32,7 @@ class Clock:
     dated: bool = False
     ending: bool | None = None  # what the header says that times mark
     count_name: str = ""
+    in_utc: bool = False
 
     def moments(self) -> np.ndarray:
         """A number for each row, equal where rows have the same time."""
@@ -83,6 +84,7 @@ def read_clock(table: Table, reading: Reading) -> Clock:
             if dates and "hour" in numbered and not clock.ending:
                 _localise(clock.rows, read(dates[0])["day"], _counts(table, numbered["hour"])["count"])
             else:
+                clock.in_utc = True
                 reading.note("Times are in UTC, and so are the days.")
     days = read(dates[0])["day"] if dates and "day" not in clock.rows else None
     stamps.clear()  # they take as much memory as the counts will

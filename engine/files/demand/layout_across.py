@@ -16,6 +16,8 @@ from ..sheets.vocabulary import says
 from .stamps import parse_count, parse_stamp
 from .table import Kind, Table, check_widths, kind_of, note_skipped, usual_kind
 
+_WORDED = re.compile(r"(\D{0,30})(\d\d?)(\D{0,30})")
+
 
 def times_across(grid: Grid, header: int) -> list[int]:
     """The columns that this row heads with times, if it is such a row."""
@@ -27,6 +29,8 @@ def times_across(grid: Grid, header: int) -> list[int]:
         values_below = usual_kind([cell_at(other, times[0]) for other in below]) in (Kind.NUMBER, Kind.BLANK)
         # A row of dates may stand above a row of times, and a row of data never holds so many.
         return times if values_below or len(times) >= max(6, len(row) - 1) else []
+    if any(kind_of(cell) is Kind.STAMP or says(terms.ALTERNATIVE, cell) for cell in chain(*below[:1])):
+        row = _hours_by_number(row)
     counts = {column: count[0] for column, cell in enumerate(row) if (count := parse_count(cell))}
     numbers = sorted(set(counts.values()))
     if len(numbers) < 3 or numbers != list(range(numbers[0], numbers[-1] + 1)) or numbers[0] > 1:
@@ -41,6 +45,17 @@ def times_across(grid: Grid, header: int) -> list[int]:
             return []  # time runs down, so the numbers name zones
     labelled = says(terms.TIME, row[0]) and kind_of(below[0][0]) is Kind.TEXT
     return list(counts) if len(numbers) >= 23 or labelled else []
+
+
+def _hours_by_number(row: list[str]) -> list[str]:
+    """Headers that count a day's hours, as bare numbers. Any one word may stand by them, but a place's."""
+    found = {c: match for c, cell in enumerate(row[:40]) if (match := _WORDED.fullmatch(cell.strip()))}
+    beside = {(match[1].lower(), match[3].lower()) for match in found.values()}
+    if len(beside) != 1 or not 23 <= len(found) <= 25 or parse_count(first := row[min(found)]):
+        return row
+    if says(terms.ZONE, first) or says(terms.ALTERNATIVE, first):
+        return row
+    return [found[c][2] if c in found else cell for c, cell in enumerate(row)]
 
 
 def table_across(grid: Grid, header: int, times: list[int], reading: Reading) -> Table:
@@ -75,17 +90,18 @@ def table_across(grid: Grid, header: int, times: list[int], reading: Reading) ->
     left_names = heads[:first]
     if not first:
         left, left_names = [spread(str(index - header) for index in body)], ["day"]
+    hours = heads if parse_stamp(heads[first]) else _hours_by_number(heads)
     numbered = "hour" if len(times) in range(23, 27) else "period"
     reading.note("The table was read as a matrix, with one value per cell.")
     return Table(
         [*left_names, "time" if parse_stamp(heads[first]) else numbered, "value"],
         [
             *left,
-            Column(heads[column] for _ in body for column in times),
+            Column(hours[column] for _ in body for column in times),
             Column(cell_at(row, column) for row in map(grid.rows.__getitem__, body) for column in times),
         ],
         lambda row, _: f"line {lines[row // each]}, column {times[row % each] + 1}",
-        [*titles, *heads[:first]],
+        [*titles, *heads[:first], *{heads[first]} - {hours[first]}],
     )
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,7 +27,7 @@ from .candidates import Candidate, find_candidates
 from .clock import Clock, read_clock
 from .layout import find_table
 from .selection import choose
-from .series import DemandSeries, as_starts, checked_minutes
+from .series import DemandSeries, checked_minutes
 from .stamp_columns import is_series
 from .table import Kind, Table, kind_of
 from .timeline import Timeline, build_timeline
@@ -65,18 +66,11 @@ def read_demand(
         gaps=gaps,
     )
     with naming_the_file(source):
-        total, name, candidates, dated = _read(source, reading)
-    return DemandSeries(
-        interval_minutes=total.step / 60,
-        mw=tuple(map(float, total.values)),
-        notes=tuple(reading.notes),
-        name=name,
-        candidates=candidates,
-        starts=as_starts(total.starts) if dated else None,
-    )
+        total, clock, name, candidates = _read(source, reading)
+    return total.as_series(clock, reading, name, candidates)
 
 
-def _read(source: Source, reading: Reading) -> tuple[Timeline, str, tuple[str, ...], bool]:
+def _read(source: Source, reading: Reading) -> tuple[Timeline, Clock, str, tuple[str, ...]]:
     """Each step's input is dropped as soon as it has served, since uploads share a small server."""
     table = find_table(_demand_sheet(open_sheets(source, reading), reading), reading)
     clock = checked_clock(table, reading)
@@ -91,7 +85,8 @@ def _read(source: Source, reading: Reading) -> tuple[Timeline, str, tuple[str, .
         for part, (mw, is_energy) in zip(chosen, values, strict=True)
     )
     name = chosen[0].name if len(chosen) == 1 else f"Sum of {len(chosen)} series"
-    return _summed(timelines, chosen, reading), name, tuple(c.name for c in candidates), clock.dated
+    total = _summed(timelines, chosen, reading)
+    return total, replace(clock, rows=clock.rows[:0].copy()), name, tuple(c.name for c in candidates)
 
 
 def _values(table: Table, clock: Clock, series: Candidate, reading: Reading) -> tuple[pd.Series, bool]:
@@ -220,7 +215,7 @@ def _summed(parts: Iterator[Timeline], chosen: list[Candidate], reading: Reading
         places = pd.Index(keys[1]).get_indexer(pd.Index(keys[0]))
         if not (shared := places >= 0).any():
             raise reading.question("the series to sum share no times", "column", (c.name for c in chosen))
-        total = Timeline(total.step, total.values[shared] + part.values[places[shared]], total.starts[shared])
+        total.values, total.starts = total.values[shared] + part.values[places[shared]], total.starts[shared]
     if len(total.values) < max(lengths):
         reading.note(
             f"{quoted(chosen[int(np.argmin(lengths))].name)} does not cover the whole file, "

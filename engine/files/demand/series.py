@@ -55,6 +55,23 @@ class DemandSeries:
     name: str = ""
     candidates: tuple[str, ...] = ()
     starts: Sequence[dt.datetime] | None = None  # on the local clock, so an hour may come twice
+    undated_minute: float | None = None  # of the day, when it starts, if the file gives times but no dates
+    utc_offset: int | None = None  # seconds by which its clock is ahead of UTC at the start, if the file says
+
+    @property
+    def first_minute(self) -> float | None:
+        """The minute of the day at which it starts. None if the file gives no times."""
+        if not self.starts:
+            return self.undated_minute
+        return 60 * self.starts[0].hour + self.starts[0].minute + self.starts[0].second / 60
+
+    def clock_moved_back(self, index: int) -> int:
+        """By how many seconds, from the first interval to this one."""
+        if not self.starts:
+            return 0
+        return round(
+            index * self.interval_minutes * 60 - (self.starts[index] - self.starts[0]).total_seconds()
+        )
 
     def days(self) -> list[dt.date]:
         return sorted({start.date() for start in self.starts or ()})
@@ -75,7 +92,8 @@ class DemandSeries:
         part = slice(kept[0], kept[-1] + 1)
         starts = self.starts[part]
         note = f"Kept {starts[0].date()} to {starts[-1].date()}: {counted(len(starts), 'interval')}."
-        return replace(self, mw=self.mw[part], starts=starts, notes=(*self.notes, note))
+        offset = None if self.utc_offset is None else self.utc_offset - self.clock_moved_back(kept[0])
+        return replace(self, mw=self.mw[part], starts=starts, utc_offset=offset, notes=(*self.notes, note))
 
     def resampled(self, minutes: float) -> DemandSeries:
         """The mean over each new interval, counted from the first, so that energy is preserved."""

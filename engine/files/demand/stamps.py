@@ -44,7 +44,7 @@ _DATE = re.compile(
     rf"|(?P<a>\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)(?P=mark) ?(?P<c>{_YEAR})"
     rf"|(?P<d2>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<m2>{_MONTH})[-/., ]*(?P<y2>{_YEAR})"
     rf"|(?P<m3>{_MONTH})[-/. ]*(?P<d3>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<y3>{_YEAR})"
-    r"|(?P<y4>(?:19|20)\d\d)(?P<m4>[01]\d)(?P<d4>[0-3]\d)(?=[t _]\d))"
+    r"|(?P<y4>(?:19|20)\d\d)(?P<m4>[01]\d)(?P<d4>[0-3]\d)(?=[t _:]\d))"
 )
 _TIME = re.compile(
     r"(?P<hour>\d\d?)(?:[:h.]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?)?"

@@ -13,7 +13,7 @@ from ..sheets.reading import Reading, counted
 from ..sheets.vocabulary import HALF_HOUR, says
 from .clock import Clock, gaps_between
 from .clock_changes import BACK, FORWARD, of_one_region, shown, with_elapsed_time
-from .series import check_length
+from .series import DemandSeries, as_starts, check_length
 from .stamps import DAY, HOUR
 
 Locate = Callable[[int], str]
@@ -25,6 +25,21 @@ class Timeline:
     step: int  # seconds
     values: np.ndarray
     starts: np.ndarray  # local clock, in seconds after 1970 or after the first midnight
+    utc_offset: int | None = None  # at the start
+
+    def as_series(
+        self, clock: Clock, reading: Reading, name: str, candidates: tuple[str, ...]
+    ) -> DemandSeries:
+        return DemandSeries(
+            self.step / 60,
+            tuple(map(float, self.values)),
+            tuple(reading.notes),
+            name,
+            candidates,
+            as_starts(self.starts) if clock.dated else None,
+            float(self.starts[0] % DAY / 60) if "clock" in clock.rows and not clock.dated else None,
+            self.utc_offset,
+        )
 
 
 def build_timeline(
@@ -65,7 +80,10 @@ def build_timeline(
                 f"{counted(cut.sum(), 'blank interval')} at the {edge} left out."
             )
     _check_spacing(rows, blanks, step, clock, reading, locate)
-    return _evenly_spaced(rows, step, reading)
+    line = _evenly_spaced(rows, step, reading)
+    if "universal" in clock.rows or clock.in_utc:
+        line.utc_offset = int(rows["local"].iloc[0] - rows["elapsed"].iloc[0])
+    return line
 
 
 def _given_step(reading: Reading) -> int | None:

@@ -74,6 +74,14 @@ def unit_places(table: Table, series: Candidate, suffixes: set[str]) -> list[lis
 def unit_of(table: Table, series: Candidate, suffixes: set[str], reading: Reading) -> str | None:
     """The user's unit of power or energy, or else the one named nearest the values."""
     named: set[str] = set()
+    header = " ".join(dict.fromkeys([series.name, table.names[series.column]])).strip()
+    is_power = says(terms.PLAINLY_DEMAND, header) or (units_in(header) and not is_half_read(header))
+    if says(terms.WEATHER, header) and not (is_power or reading.unit):
+        problem = (
+            f"{quoted(header)} is irradiance or wind speed, not power. Work out the output from it first, "
+            "or give its unit if it is output already"
+        )
+        raise reading.question(problem, "unit", CHOICES["unit"])
     for texts in (places := unit_places(table, series, suffixes)):
         named = set().union(*map(units_in, texts))
         for text in () if reading.unit else texts:

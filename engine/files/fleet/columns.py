@@ -20,34 +20,6 @@ REMEDY = (
     "(in Python, column_map)."
 )
 
-# Words in a header that would change a dispatch, each with the value at which it would not.
-_ANY_UNIT = {
-    r"ramp|gradient|derat|\b(out of service|offline|outage|retired|mothballed|inactive|disabled)$": 0,
-    r"\bavailab|\bstatus\b|\bin service$": 1,
-}
-_TELLING = {
-    "generators": _ANY_UNIT
-    | {
-        r"^(?=.*(min|max)(imum)?\b).*\b([kmg]wh?|p ?u|per unit|power|output|gen(eration)?|load|stable)\b": 0,
-        r"\bmust run|turn ?down|quadratic|^c[3-9]$|^init\w* .*\b(mw|power|output)\b": 0,
-    },
-    "storage": _ANY_UNIT
-    | {
-        r"effic|\b(eff|eta|rte|dod)\b|depth of": 1,
-        r"^(?!.*(effic|\beff\b|\beta\b|depth of)).*(charg|disch|\bpump|\bsoc\b|loss|leak|decay|cyclic)": 0,
-        r"\b(pu|c rate|power in|input power|withdraw\w*|inject\w*)\b|^min\w* (power|energy|level)": 0,
-    },
-    "buses": {r"\b(demand|load)\b": 0, r"\bstatus\b|\bin service$": 1},
-    "lines": {
-        r"shift|\bloss|limit|rating|capacity|\b(out of service|offline|inactive|disabled)$": 0,
-        r"\b(tap|circuits|status)\b|\bavailab|\bin service$": 1,
-    },
-}
-_OUTSIDE_A_DISPATCH = re.compile(
-    r"(?<!quadratic )(?<!quad )cost(?! quadratic)|price|\b(start ?up|shut ?down|time|date|year|cycles|mvar|"
-    r"reactive|reserves?|reg\w*|heat|initial status|forced)\b"
-)
-
 
 class ColumnsUnclear(InputError):
     """A table was refused. `columns` says how each header was taken, with None for those in doubt."""
@@ -83,18 +55,6 @@ class Layout:
         return {
             label: None if c in self.doubted else roles.get(c, IGNORE) for c, label in enumerate(self.labels)
         }
-
-    def harmless_value(self, column: int, kind: str) -> float | None:
-        """For an unknown column that may change a dispatch, the value at which it would not."""
-        header = self.headers[column]
-        if column in self.understood:
-            return None
-        for pattern, value in self.dialect.unheld.items():
-            if columns_named(pattern, [header]):
-                return value
-        if _OUTSIDE_A_DISPATCH.search(text := words(header)):
-            return None
-        return next((value for pattern, value in _TELLING[kind].items() if re.search(pattern, text)), None)
 
 
 def map_fields(kind: str) -> list[str]:

@@ -41,6 +41,7 @@ _STATUS = (
 )
 _BUS_ID = "(bus|node)(id|number|num|no|i)"
 _BUS = f"bus {_BUS_ID} genbus node (bus|node)name connnode zone"
+_ANGLE = "(deg(rees?)?|°|rad(ians)?)?"
 _END = "(bus|node|zone)?(id|name|number|no)?"
 
 ROLES = {
@@ -147,15 +148,21 @@ ROLES = {
         Role("status", TEXT, f"{_STATUS} (br|branch|line)status"),
         Role("from_bus", TEXT, f"(from|start|source){_END} (bus|node)from fbus bus0"),
         Role("to_bus", TEXT, f"(to|end|target){_END} (bus|node)to tbus bus1"),
-        Role("reactance", PLAIN, "(line|series)?reactance(x|ohms?)? (br)?x(ohms?)?"),
+        Role("reactance", PLAIN, "(line|series)?reactance(x|ohms?)? (br)?x(ohms?|ω)?"),
         Role("tap", PLAIN, "tap(ratio)? (tr|turns)?ratio"),
         Role(
             "limit_mw",
             POWER,
             "(flow|line|thermal)?limit (line)?(capacity|maxflow|flowmax|[fp]?max) "
-            "(cont(inuous)?|normal|thermal)?rating ratea ntc (lte|ste|emergency)rating|rate[bc] (?:)",
+            "(cont(inuous)?|normal|thermal)?rating ratea [nt]tc (lte|ste|emergency)rating|rate[bc] (?:)",
         ),
         Role("limit_mw_share", SHARE, ""),
+        Role("reverse_limit_mw", POWER, "(reverse|backward)(flow)?(limit|capacity|rating|ntc)"),
+        Role("min_flow_mw", POWER, "min(imum)?flow (flow|[fp])min"),
+        Role("fixed_mw", POWER, "fixed(flow)?"),
+        Role("voltage_kv", PLAIN, "(line|base|nominal|rated)?(voltage(kv)?|kv) vnom(kv)?"),
+        Role("angle_min", PLAIN, f"(v?ang(le)?min|minangle){_ANGLE}"),
+        Role("angle_max", PLAIN, f"(v?ang(le)?(max|limit)|maxangle){_ANGLE}"),
         Role("shift_degrees", PLAIN, "(phase)?shift(angle)?(deg(rees?)?|°)?"),
     ),
 }

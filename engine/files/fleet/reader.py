@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from ... import limits
+from ...case.availability import firm_weather
 from ...case.case_errors import MOST_SHOWN
 from ...errors import InputError
 from ..sheets.grid import Grid, cell_at
@@ -36,7 +37,8 @@ from .rows import (
     units_from_rows,
     units_from_table,
 )
-from .values import FleetSheet, can_derive_cost, case_fields, refuse_dropped_columns
+from .unread import refuse_dropped_columns, warn_of_unread, weather_units
+from .values import FleetSheet, can_derive_cost, case_fields
 
 __all__ = ["FleetTable", "Problem", "fleet_table", "read_fleet_table", "template", "units_from_table"]
 
@@ -92,6 +94,9 @@ class FleetTable:
     columns: Mapping[str, str | None] = dataclasses.field(
         default_factory=dict, compare=False
     )  # how each was taken
+    warnings: tuple[str, ...] = ()  # what may make the result wrong, each with its remedy
+    unread: tuple[str, ...] = ()  # the headers that a warning asks about
+    weather_units: tuple[str, ...] = ()  # wind and solar, which want an availability
 
 
 @dataclass(frozen=True)
@@ -119,11 +124,13 @@ def read_fleet_table(
     column_map: Mapping[str, str] | None = None,
     strict_map: bool = True,
     with_buses: bool = False,
+    base_mva: float = 100.0,
 ) -> FleetTable:
     """Read a path, or the bytes of an upload. Raises ChoiceNeeded when an option must settle a doubt.
 
     `column_map` gives a header's field, or "ignore". Without `strict_map` it may hold other tables' entries.
     `with_buses` is for a case with a network: units then need a bus. Otherwise that column is ignored.
+    `base_mva` is the network's, which turns a line's angle limits into MW.
     """
     model = model_of(kind)
     if not isinstance(column_map, Mapping | None):
@@ -142,14 +149,17 @@ def read_fleet_table(
             if header.lacking:
                 place = f"{f'sheet {quoted(name)}, ' if name else ''}line {grid.lines[header.row]}"
                 raise InputError(f"{place}: {_what_to_add(header)}")
-            table = _table(grid, header, kind, reading)
+            table = dataclasses.replace(_table(grid, header, kind, reading), base_mva=base_mva)
             fields = case_fields(table, kind)
             refuse_dropped_columns(table, kind)
             units, problems = units_from_rows(fields.to_dict("records"), model, table.mark)
             if problems:
                 raise InputError(_described(problems, table))
     _note_columns(table, fields)
-    return FleetTable(tuple(units), tuple(reading.notes), header.layout.by_label())
+    unread = warn_of_unread(table, fields, kind)
+    weather = weather_units(table, fields) if kind == "generators" else ()
+    warnings = (*reading.warnings, *firm_weather(units, weather))
+    return FleetTable(tuple(units), tuple(reading.notes), header.layout.by_label(), warnings, unread, weather)
 
 
 @contextmanager
@@ -222,7 +232,11 @@ def _find_header(grid: Grid, kind: str, column_map: Mapping[str, str]) -> _Heade
             ]
             body += 1
         layout = lay_out(names, kind, column_map)
-        implied = [name for lack, name in layout.dialect.implied.items() if lack in _lacking(layout, kind)]
+        implied = [
+            name
+            for role, name in layout.dialect.implied.items()
+            if not layout.matches.keys() & {role, *_NEEDED[kind].get(role, ())}
+        ]
         if implied:
             layout = lay_out(names + implied, kind, column_map)
         found.append(_Header(index, body, len(names), layout, _lacking(layout, kind)))

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ... import limits
+from ...case.assemble import as_whole
 from ...errors import InputError
 from ..sheets.numerals import is_missing, numeral
 from ..sheets.reading import Reading, counted, listed, quoted
@@ -36,6 +37,7 @@ from .headers import (
     is_fraction,
     is_per_cent,
 )
+from .lines import finish_lines
 from .rows import LIST_FIELDS, MODELS, NAME_FIELDS, NOUNS
 
 _PER_HOUR = {"h": 1, "m": 60, "s": 3600}
@@ -43,9 +45,12 @@ _LONG_PERIODS = {"day|daily": 24, "week": 168, "month": 730}  # in hours
 _CAPACITY_OF = {
     **dict.fromkeys(("min_mw", "initial_mw", "available_mw"), "max_mw"),
     **dict.fromkeys(("min_mwh", "initial_mwh"), "max_mwh"),
+    "min_flow_mw": "limit_mw",
 }
 _EITHER_SIGN = {"max_charge_mw", "ramp_down_mw_per_h"}  # many tools write these as negative
 _NO_LIMIT = re.compile(r"[+-]?inf(inity)?|∞|unlimited|no limit", re.IGNORECASE)
+_UNBOUNDED = {"limit_mw", "reverse_limit_mw", "angle_min", "angle_max"}  # besides ramps
+_NOT_KNOWN = re.compile(r"#?n[/.]?[ae]\.?|\?", re.IGNORECASE)  # unlike a blank or a dash, which say "none"
 _YES = re.compile(
     r"true|wahr|vrai|y|yes|on|on ?line|in( service)?|op|operat(ing|ional)|active|available|existing"
 )
@@ -64,6 +69,7 @@ class FleetSheet:
     reading: Reading
     used: set[int] = field(default_factory=set)
     layout: Layout = field(default_factory=Layout)
+    base_mva: float = 100.0
 
     def header(self, role: str) -> str:
         return quoted(self.headers[self.columns[role]])
@@ -116,6 +122,7 @@ def case_fields(sheet: FleetSheet, kind: str) -> pd.DataFrame:
     for role in (role for role in given if role not in (*_CAPACITY_OF, "name")):
         fields[role] = read(role)
     if kind == "generators":
+        _warn_of_one_ramp_figure(sheet)
         derive("ramp_up_mw_per_h", "ramp", "taken from {}")
         derive("ramp_down_mw_per_h", "ramp", "taken from {}")
         if can_derive_cost(sheet.headers, sheet.columns) and (
@@ -132,11 +139,10 @@ def case_fields(sheet: FleetSheet, kind: str) -> pd.DataFrame:
             "max_mwh", "duration", "max_discharge_mw × {} in hours", lambda h: h * fields["max_discharge_mw"]
         )
         _split_round_trip(fields, derive)
-    elif "tap" in sheet.columns and ((tap := read("tap").fillna(1).replace(0, 1)) != 1).any():
-        fields["reactance"] *= tap
-        sheet.reading.note(f"reactance was multiplied by {sheet.header('tap')}, with 0 meaning 1.")
     for role in (role for role in given if role in _CAPACITY_OF):
         fields[role] = read(role)
+    if "min_flow_mw" in sheet.columns:
+        fields["min_flow_mw"] = read("min_flow_mw")
     # Last, because every other share is one of the full capacity.
     for limit in [name for name in fields if f"{name}_share" in sheet.columns]:
         share = read(role := f"{limit}_share").fillna(1)
@@ -144,6 +150,8 @@ def case_fields(sheet: FleetSheet, kind: str) -> pd.DataFrame:
             raise InputError(sheet.refusal(int(share.idxmax()), sheet.columns[role], "this share is above 1"))
         fields[limit] = fields[limit].where(share == 1, (fields[limit] * share).map(_rounded))
         sheet.reading.note(f"{limit} was scaled by {sheet.header(role)}.")
+    if kind == "lines":
+        finish_lines(sheet, fields, read)
     if "available_mw" in fields:
         constant = fields["available_mw"].map(lambda mw: np.nan if isinstance(mw, tuple) else mw)
         fields["max_mw"] = fields["max_mw"].mask(constant < fields["max_mw"], constant)
@@ -162,7 +170,8 @@ def _names_in_service(sheet: FleetSheet, kind: str) -> pd.Series:
     if "name" in sheet.columns:
         names = sheet.cells[sheet.sources("name")[0]].copy()
     elif kind == "lines":
-        names = sheet.cells[sheet.sources("from_bus")[0]] + "-" + sheet.cells[sheet.sources("to_bus")[0]]
+        start, end = (sheet.cells[sheet.sources(role)[0]].map(as_whole) for role in ("from_bus", "to_bus"))
+        names = start.astype(object) + "-" + end.astype(object)
     else:
         numbered = [f"{kind[0].upper()}{number + 1}" for number in range(len(sheet.cells))]
         names = pd.Series(numbered, index=sheet.cells.index, dtype=object)
@@ -178,6 +187,7 @@ def _names_in_service(sheet: FleetSheet, kind: str) -> pd.Series:
         sheet.reading.note(f"{noun.capitalize()}s that share a name were numbered: {listed(numbers)}.")
     if "status" in sheet.columns:
         column, out = sheet.sources("status")[0], []
+        _warn_of_unknown(sheet, column, "in service")
         for line, cell in sheet.cells[column].items():
             status = 1 if is_missing(cell) else sheet.figure(cell)
             if status is None or 0 < status < 1:
@@ -191,24 +201,11 @@ def _names_in_service(sheet: FleetSheet, kind: str) -> pd.Series:
     return names
 
 
-def refuse_dropped_columns(sheet: FleetSheet, kind: str) -> None:
-    """A column that would change the result is read, or left out by the user, but never dropped."""
-    layout, doubts = sheet.layout, []
-    for column, label in enumerate(layout.labels):
-        harmless = layout.harmless_value(column, kind)
-        if harmless is None or column in sheet.used:
-            continue
-        for line, cell in sheet.cells[column].items():
-            scale = 100 if "%" in cell or is_per_cent(label) else 1
-            if sheet.figure(cell) not in (None, harmless * scale):
-                layout.doubted.add(column)
-                doubts.append(f"{quoted(label)} ({quoted(cell)} in line {line})")
-                break
-    if doubts:
-        raise InputError(
-            f"{counted(len(doubts), 'column')} may change the result, but no field is known to hold "
-            f"{'it' if len(doubts) == 1 else 'them'}: {', '.join(doubts[:25])}"
-        )
+def _warn_of_unknown(sheet: FleetSheet, column: int, taken_as: str) -> None:
+    if unknown := [(line, cell) for line, cell in sheet.cells[column].items() if _NOT_KNOWN.fullmatch(cell)]:
+        more = f", as were {len(unknown) - 1:,} more" * (len(unknown) > 1)
+        problem = f"{quoted(unknown[0][1])} marks a value as not known, but was taken as {taken_as}{more}"
+        sheet.reading.warn(f"At {sheet.refusal(unknown[0][0], column, problem)}. Write the value.")
 
 
 def can_derive_cost(headers: list[str], columns: dict[str, int]) -> bool:
@@ -218,6 +215,17 @@ def can_derive_cost(headers: list[str], columns: dict[str, int]) -> bool:
         or "fuel_efficiency" in columns
         or "mwh" in words(headers[columns["fuel_price"]]).split()
     )
+
+
+def _warn_of_one_ramp_figure(sheet: FleetSheet) -> None:
+    """Ramps over several periods that hold the same figure cannot all be in their own unit."""
+    columns = sheet.layout.matches.get("ramp", [])
+    rows = (list(filter(None, map(sheet.figure, row))) for row in sheet.cells[columns].to_numpy())
+    if "ramp" in sheet.layout.ranked and any(len(set(row)) < len(row) for row in rows):
+        sheet.reading.warn(
+            f"{listed(sheet.headers[c] for c in columns)} disagree, as they hold one figure for different "
+            "periods. The first that is not 0 was taken; ignore a column to use the next."
+        )
 
 
 def _split_round_trip(fields: pd.DataFrame, derive: Callable[..., None]) -> None:
@@ -283,10 +291,12 @@ def _column(sheet: FleetSheet, role: str, column: int, measure: str, fields: pd.
             cells = cells.where(sheet.cells[other].map(sheet.figure) == meaning.only_where[1], "")
     if measure == TEXT:
         return cells if role in NAME_FIELDS else cells.mask(cells.map(is_missing).astype(bool), "")
+    if measure in (POWER, ENERGY, RAMP, WEIGHT):
+        _warn_of_unknown(sheet, column, "0" if measure == WEIGHT else "blank")
     numbers: dict[int, list[tuple[float, str]]] = {}  # by line: a number and its unit, or a list of them
     lists = {line for line, cell in cells.items() if role in LIST_FIELDS and cell[:1] + cell[-1:] == "[]"}
     for line, cell in cells.items():
-        if is_missing(cell) or ((measure == RAMP or role == "limit_mw") and _NO_LIMIT.fullmatch(cell)):
+        if is_missing(cell) or ((measure == RAMP or role in _UNBOUNDED) and _NO_LIMIT.fullmatch(cell)):
             if meaning.blank is not None:
                 numbers[line] = [(meaning.blank, "")]
                 sheet.reading.note(

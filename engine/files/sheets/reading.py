@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -29,6 +30,11 @@ CHOICES = {
     "gaps": ("refuse", "interpolate"),
 }
 MOST_LISTED = 25
+_ONLY_FOR_FLAGS = re.compile(
+    r"; --[\w-]+ (changes that|picks another)|, as in --availability NAME=FILE"
+    r"|\sTo say what a column holds, .*"
+)
+_FLAG = re.compile(rf"(?<= )--(?:availability-|demand-)?({'|'.join(FLAGS).replace('_', '-')})\b")
 
 
 class ChoiceNeeded(InputError):
@@ -38,6 +44,11 @@ class ChoiceNeeded(InputError):
         super().__init__(message)
         self.option = option
         self.candidates = tuple(candidates)
+
+    @property
+    def problem(self) -> str:
+        """The doubt, without the remedy."""
+        return str(self).rpartition(". Set ")[0] or str(self)
 
     def __reduce__(self) -> tuple[type, tuple[str, str, tuple[str, ...]]]:
         return type(self), (str(self), self.option, self.candidates)
@@ -59,6 +70,7 @@ class Reading:
     gaps: str | None = None
     has_flags: bool = True
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     usual_minutes: float = 60  # of an interval, where the file gives no times
 
     def __post_init__(self) -> None:
@@ -75,6 +87,10 @@ class Reading:
         if text not in self.notes:
             self.notes.append(text)
 
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
     def flag(self, option: str) -> str:
         return FLAGS[option] if self.has_flags else f"the {option.replace('_', ' ')} option"
 
@@ -82,6 +98,12 @@ class Reading:
         candidates = tuple(candidates)
         remedy = f"Set {self.flag(option)} to {'one of ' if len(candidates) > 1 else ''}{listed(candidates)}."
         return ChoiceNeeded(f"{problem}. {remedy}", option, candidates)
+
+
+def for_page(text: str) -> str:
+    """A reader's error, warning or note, for someone who has controls and no flags."""
+    text = _ONLY_FOR_FLAGS.sub("", text)
+    return _FLAG.sub(lambda flag: f"the {flag[1].replace('-', ' ')} option", text)
 
 
 def quoted(text: str, longest: int = 80) -> str:

@@ -80,6 +80,11 @@ SUPPLY = _any_of(
     "solar wind generat generac erzeug einspeis pump interchange flow capacity loss reserve storage batter "
     "renewable fuel_mix 発電 供給 发电 генерац выработк",
 )
+WEATHER = _any_of(
+    r"ghi dni dhi bhi poa gti ssrd swgdn ws_\d*_m? [uv]_10+_m? m_(?:per_)?s km_h mph knots "
+    r"[kj]?wh?_(?:per_)?m_2 g[bdr]?\si",
+    "irradia insolat radiation strahlung wind_speed wnd_spd windgeschw",
+)
 FORECAST = _any_of(
     "da dam [27]da fcst fc mtlf stlf plan planned expected scheduled cleared",
     "forecast ahead prognos previs predict frcst programad 予測 予想 预测",

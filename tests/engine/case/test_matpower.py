@@ -231,8 +231,8 @@ def test_what_is_left_out_is_noted():
     case = found.case
     assert (case.unit_names, case.demand.mw) == (("G2", "G3"), (3.5,))
     assert [line.name for line in case.network.lines] == ["12-4", "4-30 (2)", "DC 30-12"]
-    assert (case.network.lines[-1].reactance, case.network.lines[-1].limit_mw) == (None, 4)
-    ends = ["buses '7'", "generators 'G1'", "lines '4-30'", *["generators 'G2'"] * 3, *["'DC 30-12'"] * 2]
+    assert (case.network.lines[-1].reactance, case.network.lines[-1].flow_range) == (None, (0, 4))
+    ends = ["buses '7'", "generators 'G1'", "lines '4-30'", *["generators 'G2'"] * 3, "'DC 30-12'"]
     for note, end in zip(found.notes[:-1], [*ends, "'reserves'"], strict=True):
         assert note.endswith(f"{end}.")
 

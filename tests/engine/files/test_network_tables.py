@@ -1,5 +1,6 @@
 """Tables of buses and lines, and the fleet's columns for a network, weather and standing loss."""
 
+import math
 import random
 
 import pytest
@@ -146,7 +147,7 @@ LINES = {
             "a,b,0.01,0.2,0,90,95,99,0.5,3,1,-30,30",
             "a,b,0.01,0.2,0,90,95,99,0,0,0,-30,30",
         ],
-        [(0.2, None, 0), (0.1, 90, 3)],
+        [(0.2, pytest.approx(100 * math.pi / 6 / 0.2), 0), (0.1, 90, 3)],
     ),
     "RTS-GMLC": (
         ["UID,From Bus,To Bus,R,X,Cont Rating,LTE Rating,Tr Ratio", "A1,a,b,0.1,0.2,175,193,0"],
