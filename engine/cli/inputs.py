@@ -28,7 +28,7 @@ from .several_files import SeveralFiles
 
 def case_from(args: Namespace) -> Case:
     """Also sets `args.warnings`, to what the files hold that the case does not."""
-    if is_matpower(args.case):
+    if not isinstance(args.case, Case) and is_matpower(args.case):
         opened = read_matpower(args.case)
         base, notes = opened.case, list(opened.notes)
         weather = {unit.name for unit in base.generators if follows_weather(unit.name)}
