@@ -98,9 +98,9 @@ def read_availability(
             )
     if over := [unit.name for unit, line in lines.items() if line.values.max() > unit.max_mw]:
         reading.note(f"Availability passes the capacity of {listed(over, 8)}; the lesser is the limit.")
-    names = tuple(c.name for c in candidates)
+    offered = tuple(c.name for c in candidates)
     return {
-        unit.name: line.as_series(clock, reading, chosen[unit].name, names) for unit, line in lines.items()
+        unit.name: line.as_series(clock, reading, chosen[unit].name, offered) for unit, line in lines.items()
     }
 
 

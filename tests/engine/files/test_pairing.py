@@ -101,6 +101,7 @@ def test_weather_is_not_power(header):
 
 @pytest.mark.parametrize(("word", "is_hour"), [("Stunde {}", True), ("{}時", True), ("Zone {}", False)])
 def test_headers_that_count_to_24_are_hours_unless_they_name_places(word, is_hour):
-    days = (f"2031-06-0{day},{','.join(map(str, HOURS))}" for day in (2, 3))
+    mw = [60 + hour for hour in HOURS]
+    days = (f"2031-06-0{day},{','.join(map(str, mw))}" for day in (2, 3))
     found = read_demand(text(f"Date,{','.join(word.format(n + 1) for n in HOURS)}", *days))
-    assert list(found.mw) == (HOURS * 2 if is_hour else [sum(HOURS)] * 2)
+    assert list(found.mw) == (mw * 2 if is_hour else [sum(mw)] * 2)
