@@ -1,4 +1,4 @@
-"""The JSON that commit b270591 gave. Keys may be added; each stored one keeps its value.
+"""The JSON that commits b270591 and 0b0f5a9 gave. Keys may be added; each stored one keeps its value.
 
 A verdict's `reason` is prose, and is not stored.
 """
