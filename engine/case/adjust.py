@@ -174,9 +174,12 @@ def with_ramp_limits(case: Case, share_per_hour: float) -> Case:
 
 
 @checked
-def with_demand(case: Case, mw: Sequence[float], interval_minutes: float) -> Case:
-    """Another profile, settled whole. Lists by interval, such as bids, keep their clock times."""
-    clock = (np.arange(len(mw)) + 0.5) * interval_minutes / case.interval_minutes
+def with_demand(case: Case, mw: Sequence[float], interval_minutes: float, minutes_later: float = 0) -> Case:
+    """Another profile, settled whole, that starts `minutes_later` than the case's.
+
+    Lists by interval, such as bids, keep their clock times.
+    """
+    clock = np.floor((minutes_later + (np.arange(len(mw)) + 0.5) * interval_minutes) / case.interval_minutes)
     return case.replace(
         interval_minutes=interval_minutes,
         horizon=None,

@@ -5,18 +5,21 @@ from __future__ import annotations
 from typing import Any
 
 import streamlit as st
+from engine.files.demand.pairing import paired
 
 from dashboard.drawing import colours
 from dashboard.drawing.charts import Style
 from dashboard.drawing.clock import Clock
-from dashboard.state.market import Market, adopt
+from dashboard.state.market import Market
 from dashboard.words import text
 from engine import Case, InputError
 from engine.files.demand.availability import SHARES, read_availability, with_availability
 from engine.files.demand.series import DemandSeries
 
-from .series_parts import cutting, preview
-from .uploads import TABLE_TYPES, read_upload, show_notes
+from . import desk
+from .series_parts import chosen_days, preview
+from .uploads import TABLE_TYPES, read_upload, reading_options, show_notes
+from .wording import in_column_words
 
 _MOST_DRAWN = 6
 
@@ -24,7 +27,7 @@ _MOST_DRAWN = 6
 def draw(market: Market) -> None:
     case = market.case
     with st.expander("Wind and solar: take a generator's availability from a file"):
-        label = "One value for each interval of the demand, in MW or as a fraction of capacity"
+        label = "Its output over the day, in MW or as a fraction of capacity"
         file = st.file_uploader(label, TABLE_TYPES, key="availability upload")
         if file is None:
             return
@@ -36,6 +39,7 @@ def draw(market: Market) -> None:
                     "Unit", [*SHARES, "kW", "MW", "GW"], None, placeholder="Detect", width=150
                 ),
             }
+        given |= reading_options(file, ("decimal", "date_order", "stamps", "interval_minutes", "encoding"))
         # All that a reading depends on, so that it is kept when another part of the case changes.
         given["sizes"] = (case.interval_minutes, *((unit.name, unit.max_mw) for unit in case.generators))
 
@@ -47,13 +51,15 @@ def draw(market: Market) -> None:
 
 
 def _offer(market: Market, found: dict[str, DemandSeries], key: str) -> None:
+    case, first_minute = market.case, market.clock.first_minute
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        cut = cutting(next(iter(found.values())), key, market.case)
+        cut = chosen_days(next(iter(found.values())), key, round(len(case.demand.mw) * case.hours / 24))
     try:
-        found = {name: cut(series) for name, series in found.items()}
-        changed = with_availability(market.case, found)
+        found = {name: paired(cut(series), case, first_minute) for name, series in found.items()}
+        changed = with_availability(case, found, first_minute)
     except InputError as error:
-        st.error(text.plain(f"{str(error)[:1].upper()}{str(error)[1:]}."))
+        message = in_column_words(str(error))
+        st.error(text.plain(f"{message[:1].upper()}{message[1:].removesuffix('.')}."))
     else:
         _use(market, changed, list(found))
     show_notes(next(iter(found.values())).notes)
@@ -62,8 +68,8 @@ def _offer(market: Market, found: dict[str, DemandSeries], key: str) -> None:
 def _use(market: Market, changed: Case, names: list[str]) -> None:
     if changed == market.case:
         st.success(f"This is now the availability of {text.names(names)}.", icon=":material/check_circle:")
-    else:
-        st.button(f"Use it for {text.names(names)}", type="primary", on_click=adopt, args=(changed, market))
+    elif st.button(f"Use it for {text.names(names)}", type="primary"):
+        desk.change("the new availability", lambda: changed)
     shown = [unit for unit in changed.generators if unit.name in names][:_MOST_DRAWN]
     colour = colours.of_units(changed, among=[unit.name for unit in shown])
     series = {Style(unit.name, colour[unit.name]): unit.available_mw or () for unit in shown}

@@ -10,22 +10,16 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from dashboard.drawing import colours
 from dashboard.drawing.charts import Style
 from dashboard.drawing.clock import Clock
-from dashboard.state.market import Market, adopt
+from dashboard.state.market import Market
 from dashboard.words import text
-from engine import Case, InputError, limits
+from engine import Case, limits
 from engine.case import adjust, assemble
 from engine.files.demand.reader import DemandSeries, read_demand
-from engine.files.sheets.reading import CHOICES
 
-from .series_parts import cutting, preview
-from .uploads import TABLE_TYPES, read_upload, show_notes
+from . import desk
+from .series_parts import chosen_days, preview
+from .uploads import TABLE_TYPES, read_upload, reading_options, show_notes
 
-_OVERRIDES = {
-    "unit": "Unit",
-    "decimal": "Decimal mark",
-    "date_order": "Date order",
-    "stamps": "Times mark the",
-}
 _DIGITS = 7  # of a scaled value; more would only lengthen the link
 
 
@@ -43,9 +37,9 @@ def draw(market: Market) -> None:
     if series is None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        series = cutting(series, file.file_id)(series)
+        series = _resampled(chosen_days(series, file.file_id)(series), file.file_id)
         mw = _scaled(market.case, series, file.file_id)
-    first_minute = 60 * series.starts[0].hour + series.starts[0].minute if series.starts else 0
+    first_minute = series.first_minute or 0
     st.markdown(
         f"**{text.plain(series.name)}:** {text.counted(len(mw), 'interval')} of {series.interval_minutes:g} "
         f"minutes, from {text.number(min(mw))} to {text.number(max(mw))} MW. The window of "
@@ -56,31 +50,55 @@ def draw(market: Market) -> None:
         st.error(
             f"A case holds at most {limits.MAX_INTERVALS:,} intervals. Pick fewer days, or longer intervals."
         )
-    elif tuple(mw) == market.case.demand.mw and series.interval_minutes == market.case.interval_minutes:
-        st.success("This demand is now in the case, and every page uses it.", icon=":material/check_circle:")
-    elif st.button("Use this demand", type="primary"):
-        try:
-            adopt(adjust.with_demand(market.case, mw, series.interval_minutes), market, first_minute)
-        except InputError as error:
-            st.error(
-                f"The fleet does not suit this demand, so the case is unchanged. {text.plain(str(error))}"
-            )
-        else:
-            st.rerun()
-    if any(unit.available_mw for unit in market.case.generators):
-        st.caption("Availability keeps its clock times, and repeats if the new demand is longer.")
+    else:
+        _offer(market, mw, series.interval_minutes, first_minute)
     _preview(mw, Clock(first_minute, series.interval_minutes, len(mw)))
     show_notes(series.notes)
 
 
+def _offer(market: Market, mw: list[float], minutes: float, first_minute: float) -> None:
+    case, demand = market.case, market.case.demand
+    if (tuple(mw), minutes, first_minute) == (demand.mw, case.interval_minutes, market.clock.first_minute):
+        noise = f"{text.number(100 * demand.noise)}% of random noise" if demand.noise else "no random noise"
+        st.success(
+            f"This demand is now in the case, and every page uses it, with {noise}. "
+            "Demand noise, under More settings, changes that.",
+            icon=":material/check_circle:",
+        )
+        return
+
+    def changed() -> Case:
+        quiet = case.replace(demand=demand.replace(noise=0))
+        return adjust.with_demand(quiet, mw, minutes, first_minute - market.clock.first_minute)
+
+    if st.button("Use this demand", type="primary"):
+        desk.change("the new demand", changed, first_minute)
+    st.caption(
+        "No random noise will be added to it."
+        + f" Forecasts of it err by the sidebar's {text.number(100 * demand.forecast_error)}%."
+        * bool(demand.forecast_error)
+        + " Availability keeps its clock times, and repeats where the new demand goes beyond it."
+        * any(unit.available_mw for unit in case.generators)
+    )
+    for warning in adjust.forecast_warnings(case, case.replace(demand=demand.replace(forecasts_mw=None))):
+        st.warning(f"With this demand: {text.plain(warning[:1].lower() + warning[1:])}")
+
+
+def _resampled(series: DemandSeries, file_id: str) -> DemandSeries:
+    offered = sorted({series.interval_minutes, 5, 15, 30, 60})
+    minutes = st.selectbox(
+        "Interval",
+        offered,
+        offered.index(series.interval_minutes),
+        lambda minutes: f"{minutes:g} minutes",
+        key=f"{file_id} minutes",
+        width=150,
+    )
+    return series.resampled(minutes)
+
+
 def _read(file: UploadedFile) -> DemandSeries | None:
-    with st.expander("How the file is read"), st.container(horizontal=True):
-        given = {
-            option: st.selectbox(
-                label, CHOICES[option], None, placeholder="Detect", key=f"{file.file_id} set {option}"
-            )
-            for option, label in _OVERRIDES.items()
-        }
+    given = reading_options(file)
     command, key = "run case.json --demand FILE", f"{file.file_id} series"
     given["column"] = st.session_state.get(key)
     place = st.container()
@@ -94,6 +112,8 @@ def _read(file: UploadedFile) -> DemandSeries | None:
 
 
 def _scaled(case: Case, series: DemandSeries, file_id: str) -> list[float]:
+    if case.network and not assemble.peak_of(case.demand.mw):  # no load of its own to scale to
+        return list(series.mw)
     scaled = assemble.scaled_to_case(case, series.mw)
     peak, fitted = assemble.peak_of(series.mw), assemble.peak_of(scaled)
     if case.network:

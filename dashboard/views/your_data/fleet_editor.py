@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dashboard.state.market import Market, adopt
+from dashboard.state.market import Market
 from engine import Case
 
-from . import availability_upload, table_editor
+from . import availability_upload, desk, table_editor
 
 
 def draw(market: Market) -> None:
     st.markdown("Edit any cell: every other page follows at once, and so does the link in the address bar.")
-    table_editor.draw(market, "generators")
+    table_editor.draw("generators")
     availability_upload.draw(market)
-    table_editor.draw(market, "storage")
+    table_editor.draw("storage")
     _rules(market)
 
 
@@ -31,5 +31,4 @@ def _rules(market: Market) -> None:
         }
         applied = st.form_submit_button("Apply")
     if applied:
-        adopt(case.replace(**rules), market)
-        st.rerun()
+        desk.change("the change of the rules", lambda: case.replace(**rules))

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
 
 from dashboard.words import text
+from engine.case.network import Network
 from engine.files.fleet.columns import IGNORE, ColumnsUnclear, map_fields
 from engine.files.fleet.reader import FleetTable, read_fleet_table
+from engine.files.sheets.reading import for_page
 
-from .uploads import read_upload, show_notes
+from .uploads import read_upload, reading_options, show_notes
+from .wording import with_names
 
 _ACROSS = 4
 _LABELS = {
@@ -52,30 +56,64 @@ _LABELS = {
     "x": "Map x",
     "y": "Map y",
     "limit_mw": "Flow limit",
+    "reverse_limit_mw": "Flow limit, the other way",
+    "min_flow_mw": "Least flow",
+    "fixed_mw": "Fixed flow",
+    "voltage_kv": "Voltage in kV",
+    "angle_min": "Least angle across",
+    "angle_max": "Greatest angle across",
     "limit_mw_share": "Usable share of the limit",
     "tap": "Tap ratio",
     "shift_degrees": "Phase shift in degrees",
 }
 
 
-def read_with_columns(file: Any, kind: str, with_buses: bool) -> FleetTable | None:
-    """The table, or None while an error or a question is on the page."""
+def read_with_columns(file: Any, kind: str, network: Network | None) -> FleetTable | None:
+    """The table, or None while an error is on the page. Its `unread` columns are a question still open."""
     chosen = st.session_state.setdefault(f"{file.file_id} columns", {})
-    options = {"kind": kind, "chosen": tuple(chosen.items()), "with_buses": with_buses}
+    options = reading_options(file, ("decimal", "encoding")) | {
+        "kind": kind,
+        "chosen": tuple(chosen.items()),
+        "with_buses": network is not None,
+        "base_mva": network and network.base_mva,
+    }
     outcome = read_upload(file, _read, f"run case.json --{kind} FILE", options)
     if outcome is None:
         return None
     table, problem, columns = outcome
+    labels = {field: _label(field) for field in map_fields(kind) if network or field != "bus"}
     if problem:
         st.error(
-            f"{text.plain(f'{file.name}: {problem}')}\n\nSay below what each column holds, or ignore it."
+            f"{text.plain(f'{file.name}: {_in_labels(problem, labels)}')}\n\n"
+            "Say below what each column holds, or ignore it."
         )
+    elif table and table.warnings:
+        lines = [text.plain(_in_labels(warning, labels)) for warning in table.warnings]
+        lines += ["**To go on, say below what each column marked ⚠ holds, or ignore it.**"] * bool(
+            table.unread
+        )
+        st.warning("\n\n".join(lines))
     st.markdown("**What each column holds**")
-    fields = [field for field in map_fields(kind) if with_buses or field != "bus"]
-    _drop_downs(file.file_id, fields, columns, chosen)
+    _drop_downs(
+        file.file_id, list(labels), {**columns, **dict.fromkeys(table.unread if table else ())}, chosen
+    )
     if table:
-        show_notes(table.notes)
+        show_notes(tuple(_in_labels(note, labels) for note in table.notes))
     return table
+
+
+def _label(field: str) -> str:
+    return _LABELS.get(field) or field.replace("_", " ").capitalize()
+
+
+def _in_labels(message: str, labels: Mapping[str, str]) -> str:
+    """A reader's message, with each field called as the drop-downs call it."""
+
+    def lacking(part: re.Match[str]) -> str:
+        return re.sub(r"'(\w+)'", lambda key: f"“{labels.get(key[1], key[1])}”", part[0])
+
+    message = re.sub(r"lacks \d+ columns?: [^.]*", lacking, for_page(message))
+    return with_names(message, {field: f"“{label}”" for field, label in labels.items()})
 
 
 def _read(
@@ -112,7 +150,7 @@ def _drop_downs(
             f"{'' if taken_as else '⚠ '}{text.plain(header)}",
             options,
             options.index(field) if field in options else None,
-            format_func=lambda option: _LABELS.get(option) or option.replace("_", " ").capitalize(),
+            format_func=_label,
             placeholder="Choose",
             key=key,
             on_change=choose,

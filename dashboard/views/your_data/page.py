@@ -14,10 +14,10 @@ from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.views.common.day import chosen_schemes, settled_day
 from engine import Run
-from engine.case.assemble import rows_of
+from engine.case.assemble import TABLES, rows_of
 from engine.files.sheets.spreadsheets import workbook_bytes
 
-from . import case_upload, demand_upload, fleet_editor, network_editor
+from . import case_upload, demand_upload, desk, fleet_editor, network_editor
 
 _VIEWS = {
     "fleet": "Fleet",
@@ -48,12 +48,20 @@ def draw(market: Market) -> None:
         "case": _case_file,
         "export": _export,
     }
-    parts[controls.view("data_view", _VIEWS)](market)
+    desk.open_on(market)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        view = controls.view("data_view", _VIEWS)
+        desk.draw_undo()
+    desk.draw_warnings({"fleet": TABLES[:2], "network": TABLES[2:]}.get(view, ()))
+    parts[view](market)
 
 
 def _case_file(market: Market) -> None:
-    st.markdown("A case file holds the fleet, the demand and the rules, with the sliders as they are now.")
-    case_download(market.case, "save_case")
+    st.markdown(
+        "A case file holds the fleet, the demand and the rules, with the sliders, the day number and the "
+        "one-shot setting as they are now."
+    )
+    case_download(market.case, "save_case", market.day, market.one_shot)
     case_upload.draw("Load a case file", ["json", "m"], "case upload")
 
 
@@ -68,7 +76,8 @@ def _export(market: Market) -> None:
             if parts.get(name, True):
                 charts.download(name, partial(_table, day, name), label)
     rows = (len(case.units) + sum(parts.values()) / 2) * case.intervals
-    budget.require(_SECONDS_PER_ROW * rows, f"run case.json --day {market.day} --export results.xlsx")
+    command = f"run case.json --day {market.day}{' --one-shot' * market.one_shot} --export results.xlsx"
+    budget.require(_SECONDS_PER_ROW * rows, command)
     st.download_button(
         "Everything in one workbook (xlsx)",
         lambda: workbook_bytes(day.frames()),

@@ -1,4 +1,4 @@
-"""What demand and availability files share on the page: picking days, resampling, and the preview."""
+"""What demand and availability files share on the page: picking days, and the preview."""
 
 from __future__ import annotations
 
@@ -11,28 +11,15 @@ import streamlit as st
 from dashboard.drawing import charts
 from dashboard.drawing.charts import Series, Style
 from dashboard.drawing.clock import Clock
-from engine import Case
 from engine.files.demand.series import DemandSeries
 
 _MOST_PREVIEWED = 1_500
 
 
-def cutting(
-    series: DemandSeries, file_id: str, to_match: Case | None = None
-) -> Callable[[DemandSeries], DemandSeries]:
+def chosen_days(series: DemandSeries, file_id: str, usual: int = 1) -> Callable[[DemandSeries], DemandSeries]:
     """Draws the controls, and gives what they do to any series of this file."""
-    lengths = [to_match.interval_minutes] if to_match else []
-    days = _days(series, file_id, round(len(to_match.demand.mw) * to_match.hours / 24) if to_match else 1)
-    offered = sorted({series.interval_minutes, 5, 15, 30, 60, *lengths})
-    minutes = st.selectbox(
-        "Interval",
-        offered,
-        offered.index(series.interval_minutes),
-        lambda minutes: f"{minutes:g} minutes",
-        key=f"{file_id} minutes",
-        width=150,
-    )
-    return lambda one: (one.between(*days) if days else one).resampled(minutes)
+    days = _days(series, file_id, usual)
+    return lambda one: one.between(*days) if days else one
 
 
 def _days(series: DemandSeries, file_id: str, usual: int) -> tuple[date, date] | None:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -13,15 +12,43 @@ from dashboard.jobs.work import Work
 from dashboard.words import text
 from engine import InputError
 from engine.files.demand.series import DemandSeries
-from engine.files.sheets.reading import ChoiceNeeded
+from engine.files.sheets.reading import CHOICES, ChoiceNeeded, for_page
 
 Read = TypeVar("Read")
 
 TABLE_TYPES = ["csv", "tsv", "txt", "xlsx"]
 _SECONDS_PER_BYTE = {False: 0.8e-6, True: 2e-6}  # by whether the file is a workbook, which is compressed
-_FLAG_HINT = re.compile(r"; --[\w-]+ (changes that|picks another)")  # the page has controls instead
+_OPTIONS = {
+    "unit": "Unit",
+    "decimal": "Decimal mark",
+    "date_order": "Date order",
+    "stamps": "Stamps mark the",
+    "interval_minutes": "Interval minutes",
+    "encoding": "Encoding",
+}
+_OFFERED = CHOICES | {
+    "interval_minutes": ("5", "15", "30", "60"),
+    "encoding": ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "shift_jis", "gb18030"),
+}
 _MOST_KEPT = 3
 _LARGE_BYTES = 1_000_000
+
+
+def reading_options(file: UploadedFile, options: Iterable[str] = tuple(_OPTIONS)) -> dict[str, Any]:
+    """A control for each option that a reader's message may point to."""
+    with st.expander("How the file is read"), st.container(horizontal=True):
+        return {
+            option: st.selectbox(
+                _OPTIONS[option],
+                _OFFERED[option],
+                None,
+                placeholder="Detect",
+                key=f"{file.file_id} set {option}",
+                accept_new_options=option not in CHOICES,
+                width=150,
+            )
+            for option in options
+        }
 
 
 def read_upload(
@@ -34,9 +61,9 @@ def read_upload(
         if not isinstance(outcome, InputError):
             return outcome
         if not isinstance(outcome, ChoiceNeeded) or outcome.option in options:
-            st.error(text.plain(f"{file.name}: {outcome}"))
+            st.error(text.plain(f"{file.name}: {for_page(str(outcome))}"))
             return None
-        doubt = str(outcome).rpartition(". Set ")[0] or str(outcome)
+        doubt = outcome.problem
         options[outcome.option] = st.selectbox(
             f"{text.plain(doubt[:1].upper() + doubt[1:])}.",
             outcome.candidates,
@@ -50,7 +77,7 @@ def read_upload(
 
 def show_notes(notes: tuple[str, ...]) -> None:
     if notes:
-        st.caption("\n".join(f"- {text.plain(_FLAG_HINT.sub('', note))}" for note in notes))
+        st.caption("\n".join(f"- {text.plain(for_page(note))}" for note in notes))
 
 
 def _attempt(

@@ -1,8 +1,11 @@
 import io
 import json
+import re
 import zipfile
 
-from engine import case_json
+import pytest
+
+from engine import case_json, example, run
 from engine.case.adjust import with_line_limit
 from tests.dashboard.app import checked, metrics, open_page, words, wrong_forecast
 from tests.engine.cli.test_from_files import TWO_BUSES
@@ -76,7 +79,7 @@ def test_a_demand_file_with_several_series_asks():
     app = upload(
         open_page("Your data", "data_view=demand"), "demand upload", "two.csv", "\n".join(["Time,A,B", *rows])
     )
-    assert [button.label for button in app.main.button] == ["Share"]
+    assert [button.label for button in app.main.button] == ["Share", "Undo"]
     question = next(box for box in app.selectbox if box.placeholder == "Choose the column")
     case = press(checked(question.set_value("B").run()), "Use this demand").session_state["own_case"]
     assert case.demand.mw[:2] == (90, 89)
@@ -107,7 +110,7 @@ def test_drop_downs_say_what_each_column_holds():
 
 
 def table_of(app, kind):
-    return app.session_state[f"{kind} table"]
+    return app.session_state["desk"].drafts[kind]
 
 
 def edit(app, kind, row, **cells):
@@ -187,19 +190,26 @@ def test_a_matpower_file_becomes_a_day():
     assert press(app, "Use this demand").session_state["own_case"].demand.mw == (50, 100)
 
 
-def test_availability_must_match_the_demand():
+def test_availability_takes_the_intervals_of_the_demand():
     wind = "Time,Cheap\n0:00,0.5\n0:30,0.7\n1:00,0.2\n1:30,0\n"
     app = upload(open_page("Your data", case=wrong_forecast()), "availability upload", "wind.csv", wind)
-    assert "4 intervals of 30 minutes, but the demand has 2 of 60 minutes" in words(app.error)
-    checked(next(box for box in app.selectbox if box.label == "Interval").set_value(60).run())
     assert press(app, "Use it for").session_state["own_case"].generators[0].available_mw == (60, 10)
+
+
+def test_hourly_solar_suits_five_minute_demand():
+    case = wrong_forecast().replace(interval_minutes=5, demand={"mw": [100] * 288})
+    solar = "Time,Cheap (MW)\n" + "".join(f"{hour}:00,{hour}\n" for hour in range(24))
+    app = upload(open_page("Your data", case=case), "availability upload", "solar.csv", solar)
+    assert not app.error
+    available = press(app, "Use it for").session_state["own_case"].generators[0].available_mw
+    assert available == tuple(step // 12 for step in range(288))
 
 
 def test_a_demand_that_the_fleet_cannot_take_leaves_the_case_whole():
     case = wrong_forecast().replace_unit("Cheap", min_mw=50, initial_mw=0, ramp_up_mw_per_h=50)
     app = open_page("Your data", "data_view=demand", case)
     app = press(upload(app, "demand upload", "load.csv", "Time,Load\n0:00,90\n0:05,95\n"), "Use this demand")
-    assert "initial_mw" in words(app.error)
+    assert "Generators, row 1 ('Cheap'), Initial MW: 0 is below Min MW" in words(app.error)
     assert app.session_state["own_case"] == case
     assert app.get("vega_lite_chart")
 
@@ -215,3 +225,60 @@ def test_a_workbook_of_the_largest_upload_is_within_the_default_budget():
         .run()
     )
     assert press(app, "Use this demand").session_state["own_case"].demand.mw == (90, 95)
+
+
+def test_an_uploaded_demand_starts_with_no_noise():
+    app = upload(open_page("Your data", "data_view=demand"), "demand upload", "load.csv", "Load\n100\n150\n")
+    assert example("paper-study").demand.noise > 0
+    case = press(app, "Use this demand").session_state["own_case"]
+    assert run(case, 3).market_frame()["demand_mw"].tolist() == [100, 150]
+    assert "with no random noise" in words(app.success)
+
+
+def test_an_upload_that_drops_given_forecasts_says_so():
+    app = open_page("Your data", "data_view=demand", wrong_forecast())
+    assert "forecasts are dropped" in words(upload(app, "demand upload", "l.csv", "Load\n90\n95\n").warning)
+
+
+def test_a_table_with_an_unread_column_and_no_limit_asks():
+    app = open_page("Your data", "data_view=network", full_network())
+    app = upload(app, "lines upload", "l.csv", "From,To,X,Thermik\nNA,=2,0.1,40\n")
+    assert app.button("use lines").disabled
+    assert "Thermik" in words(app.warning)
+    checked(next(box for box in app.selectbox if box.label == "⚠ Thermik").set_value("limit_mw").run())
+    assert press(app, "Replace").session_state["own_case"].network.lines[0].limit_mw == 40
+
+
+def test_a_line_has_a_limit_for_each_direction():
+    app = edit(open_page("Your data", "data_view=network", full_network()), "lines", 0, reverse_limit_mw=5)
+    assert "reverse_limit_mw" in app.dataframe[1].proto.column_order
+    assert app.session_state["own_case"].network.lines[0].flow_range == (-5, 70)
+
+
+@pytest.mark.parametrize(
+    ("query", "key", "content", "named"),
+    [
+        ("", "availability upload", "Time,Sun\n0:00,1\n1:00,2\n", "generator"),
+        ("", "storage upload", "Name,Offer,Bid,Power\nB,1,0,5\n", "“Energy capacity”"),
+        ("", "generators upload", "Name,Cost,Pmax,Pmin\nA,1,5,9\n", "“Maximum output”"),
+        ("data_view=demand", "demand upload", "Time,Load\n0:00,1\nnoon?,2\n2:00,3\n", "line 3"),
+    ],
+)
+def test_an_error_in_a_file_names_no_flag_or_key(query, key, content, named):
+    said = words(upload(open_page("Your data", query, wrong_forecast()), key, "mine.csv", content).error)
+    assert named in said
+    assert not re.search(r"--|\w_\w", said)
+
+
+def test_an_error_in_a_table_names_its_columns():
+    app = open_page("Your data", case=wrong_forecast())
+    assert "Row 1. Min MWh: 20 is above Max MWh (10)" in words(edit(app, "storage", 0, min_mwh=20).error)
+    next(box for box in app.number_input if box.label.startswith("Price floor")).set_value(2000.0)
+    assert "Price floor: 2000 must be below Price cap" in words(press(app, "Apply").error).replace(",", "")
+
+
+def test_availability_keeps_its_clock_times_under_a_demand_that_starts_later():
+    case = wrong_forecast().replace(demand={"mw": [100] * 24}).replace_unit("Mid", available_mw=[*range(24)])
+    load = "Time,Load\n6:00,90\n7:00,95\n"
+    app = upload(open_page("Your data", "data_view=demand", case), "demand upload", "l.csv", load)
+    assert press(app, "Use this demand").session_state["own_case"].generators[1].available_mw == (6, 7)
