@@ -41,27 +41,35 @@ def test_a_link_cannot_ask_for_unbounded_memory():
 
 
 @pytest.mark.parametrize(
-    ("page", "query"),
+    ("page", "query", "path", "expected"),
     [
-        ("Pricing", "rivals=pmp&one_shot=1"),
-        ("Incentives", "days=2"),
-        ("Incentives", "days=2&incentives_view=game&maker=1"),
-        ("Incentives", "days=2&incentives_view=schemes"),
-        ("Incentives", "days=2&incentives_view=smarter"),
-        ("Theorem tests", "days=2&theorem=3"),
-        ("Theorem tests", "theorem=solvers"),
+        ("Pricing", "rivals=pmp&one_shot=1", "schemes/pmp/units/B/cost", 120),  # it sees ahead, and sells 10
+        ("Incentives", "days=2", "studies/0/schemes/lmp/units/B/loc", 65),  # half the size: 5 x (25 − 12)
+        # An offer that is $1 too low adds $1 to the uplift on each of 10 MWh.
+        ("Incentives", "days=2&incentives_view=game&maker=1", "schemes/lmp/discharge_down/mean", 10),
+        ("Incentives", "days=2&incentives_view=schemes", "schemes/hindsight/units/B/loc", 130),
+        ("Incentives", "days=2&incentives_view=smarter", "studies/0/schemes/lmp/units/B/loc", 130),
+        ("Theorem tests", "days=2&theorem=3", "tlmp_loc", [0, 0]),
+        ("Theorem tests", "theorem=solvers", "lmp", [25, 10]),
     ],
 )
-def test_past_the_budget_the_page_gives_a_command_that_works(page, query, monkeypatch, tmp_path, capsys):
-    case = wrong_forecast("-my 'own' battery")
+def test_past_the_budget_the_page_gives_a_command_that_does_its_job(
+    page, query, path, expected, monkeypatch, tmp_path, capsys
+):
+    saved = tmp_path / "case.json"
+    monkeypatch.setattr(frame, "case_download", lambda case, _: saved.write_text(case_json(case), "utf-8"))
     monkeypatch.setenv(budget.VARIABLE, "1e-9")
-    commands = open_page(page, query, case).code[0].value.splitlines()
+    commands = open_page(page, query, wrong_forecast("B")).code[0].value.splitlines()
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "case.json").write_text(case_json(case))
+    results = []
     for command in commands:
         program, *arguments = shlex.split(command)
         assert (program, main([*arguments, "--json"])) == ("tlmp-lab", 0)
-        assert json.loads(capsys.readouterr().out)
+        results.append(json.loads(capsys.readouterr().out))
+    found = results[0]
+    for step in path.split("/"):
+        found = found[int(step) if step.isdecimal() else step]
+    assert found == pytest.approx(expected, abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -73,9 +81,7 @@ def test_past_the_budget_the_page_gives_a_command_that_works(page, query, monkey
 )
 def test_the_offered_command_reads_the_same_in_every_shell(name, kept, monkeypatch, tmp_path, capsys):
     saved = tmp_path / "case.json"
-    monkeypatch.setattr(
-        frame, "case_download", lambda case, *_, **__: saved.write_text(case_json(case), "utf-8")
-    )
+    monkeypatch.setattr(frame, "case_download", lambda case, _: saved.write_text(case_json(case), "utf-8"))
     monkeypatch.setenv(budget.VARIABLE, "1e-9")
     app = open_page("Incentives", "days=2&incentives_view=game", wrong_forecast(name))
     # Bare words, or double quotes around nothing that sh, cmd or PowerShell expands or ends them at.
