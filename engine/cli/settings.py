@@ -30,6 +30,8 @@ def case_as_set(args: Namespace) -> Case:
     A command that has `day` and `one_shot` gets the case file's, unless they were given.
     """
     saved = None if is_matpower(args.case) else load_saved_case(args.case)
+    if saved:
+        args.case = saved.case  # a pipe can be read only once
     case = _with_settings(case_from(args), args)
     warnings = forecast_warnings(saved.case, case) if saved else []
     day, one_shot = (saved.day, saved.one_shot) if saved else (0, False)

@@ -15,9 +15,9 @@ from ..forecasts.random_days import planned_paths
 LIMIT_VARIABLE = "TLMP_MEMORY_GB"
 
 # Bytes for one interval, fitted to the peaks that benchmarks/job_memory.py measures.
-_COLUMN, _CURVED_COLUMN, _ROW = 900, 7_500, 1_750  # in a program
+_COLUMN, _CURVED_COLUMN, _ROW = 900, 8_500, 2_000  # in a program
 _CVXPY_COLUMN, _CVXPY_ROW = 1_900, 2_800
-_PLANNED = 75  # a bid step, bus or line in a window's answer, for each day
+_PLANNED = 55  # a bid step, bus or line in a window's answer, for each day
 _SETTLED_LEG, _SETTLED_BUS_OR_LINE = 75, 30  # in the dispatch and the books, for each day
 _WRITTEN = 60  # a number in a table or in JSON
 

@@ -17,7 +17,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX's signals and
 
 # Market split: a program of 50 binary variables that takes HiGHS hours, inside one call.
 ENDLESS_SOLVE = """
-import highspy, numpy as np
+import ctypes, highspy, numpy as np
 from engine.clearing.solvers.highs_model import HighsModel
 def run(*_):
     highs, weights = highspy.Highs(), np.random.default_rng(0).integers(100, size=(6, 50))
@@ -25,6 +25,7 @@ def run(*_):
     chosen = highs.addBinaries(50)
     for row in weights:
         highs.addConstr(highs.qsum(int(w) * x for w, x in zip(row, chosen)) == int(row.sum()) // 2)
+    ctypes.CDLL(None).signal(2, ctypes.c_void_p(1))  # and Ctrl-C is taken from Python, as SCS takes it
     print("solving", flush=True)
     highs.run()
 HighsModel.run = run
@@ -55,7 +56,7 @@ def test_ctrl_c_ends_a_long_solve_and_leaves_no_draft(tmp_path):
     ) as run:
         assert run.stdout.readline() == "solving\n"
         assert list(tmp_path.iterdir())
-        time.sleep(0.2)
+        time.sleep(0.5)
         run.send_signal(signal.SIGINT)
         assert (run.communicate(timeout=30), run.returncode) == (("", ""), 130)
     assert not list(tmp_path.iterdir())
