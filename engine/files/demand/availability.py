@@ -69,6 +69,8 @@ def read_availability(
     reading = _Reading(**options, usual_minutes=case.interval_minutes)
     with naming_the_file(source):
         table = find_table(_sheet(open_sheets(source, reading), units, reading), reading)
+        if len(table) != len(case.demand.mw) and len(table) in (24, len(case.demand.mw) * case.hours):
+            reading.usual_minutes = 60  # with no times, so many values can only be hours
         clock = checked_clock(table, reading)
         candidates = find_candidates(table, clock)
         _check_named_columns(table, {c.column for c in candidates} | clock.used, units)

@@ -29,7 +29,8 @@ def times_across(grid: Grid, header: int) -> list[int]:
         values_below = usual_kind([cell_at(other, times[0]) for other in below]) in (Kind.NUMBER, Kind.BLANK)
         # A row of dates may stand above a row of times, and a row of data never holds so many.
         return times if values_below or len(times) >= max(6, len(row) - 1) else []
-    if any(kind_of(cell) is Kind.STAMP or says(terms.ALTERNATIVE, cell) for cell in chain(*below[:1])):
+    is_dated = any(kind_of(other[0]) is Kind.STAMP for other in below[:2])
+    if is_dated or any(says(terms.TIME, cell) for cell in row[:3] if not _WORDED.fullmatch(cell)):
         row = _hours_by_number(row)
     counts = {column: count[0] for column, cell in enumerate(row) if (count := parse_count(cell))}
     numbers = sorted(set(counts.values()))

@@ -45,7 +45,7 @@ def _begins(series: DemandSeries, demand: DemandSeries) -> tuple[np.ndarray, lis
     step, span, needed = _step(series), _span(series), _span(demand)
     elapsed = np.arange(len(demand.mw)) * _step(demand)
     if series.first_minute is None or demand.first_minute is None:
-        if span == DAY and series.first_minute == 0 and needed > DAY:
+        if span == DAY and not series.first_minute and needed > DAY:
             return elapsed, ["The file's one day is repeated."]
         if span != needed:
             raise _mismatch(series, demand)

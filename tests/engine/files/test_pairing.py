@@ -52,6 +52,11 @@ DAY = load("2031-06-02", 24)
             load("2031-06-02", 16, 90),
             [n * 1.5 + [1 / 3, 1 / 6][n % 2] for n in range(16)],
         ),
+        (
+            text("Sun (MW)", *map(str, range(10, 34))),
+            load("2031-06-02", 96, 30),
+            [10 + n // 2 % 24 for n in range(96)],
+        ),
         (sun("2031-05-30", 200, value=lambda time: time.day), DAY, [2] * 24),
         (sun("2019-05-30", 200, value=lambda time: time.day), DAY, [2] * 24),
         (sun("2019-01-01 06:00", 48), load("2031-06-02", 48), HOURS * 2),
