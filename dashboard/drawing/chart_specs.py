@@ -32,7 +32,7 @@ DASHES = {
 }
 SYMBOLS = {"band": "square", "shade": "square", "up": "triangle-up", "down": "triangle-down"}
 FAINT = 0.35
-_LETTER, _SYMBOL, _LONGEST_LABEL, _AXIS = 6, 32, 220, 64  # pixels, in and beside a legend
+_SYMBOL, _LONGEST_LABEL, _AXIS = 30, 220, 62  # pixels, in and beside a legend
 
 
 @dataclass(frozen=True)
@@ -172,13 +172,17 @@ def _legend_columns(names: list[str]) -> str:
 
     It goes by the container. The plot's own width changes with the legend's, which can leave a row cut off.
     """
-    pixels = [min(_LETTER * len(name), _LONGEST_LABEL) + _SYMBOL for name in names]
+    pixels = [round(min(sum(map(_letter_pixels, name.rstrip())), _LONGEST_LABEL)) + _SYMBOL for name in names]
     needed = [
         sum(max(pixels[column::columns]) for column in range(columns)) for columns in range(3, len(names) + 1)
     ]
     room = f"(containerSize()[0] || width) - {_AXIS}"
     choices = [f"{room} >= {pixels} ? {columns} : " for columns, pixels in enumerate(needed, 3)]
     return "".join(reversed(choices)) + "2"
+
+
+def _letter_pixels(letter: str) -> float:
+    return 12 if not letter.isascii() else 8 if letter.isupper() or letter.isdigit() else 5.3
 
 
 def finished(chart: Any) -> Spec:

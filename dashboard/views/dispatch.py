@@ -73,7 +73,8 @@ def _whole_day(market: Market, day: Run) -> None:
     with chart:
         charts.panels("Dispatch", market.clock, panels)
     with figures:
-        _figures(day, before)
+        with st.container(horizontal=True):
+            _figures(day, before)
         draw_pin(before)
 
 

@@ -93,14 +93,14 @@ class Explanation:
         full = np.flatnonzero(np.abs(network.shadow_price[0, self.interval]) > self.no_price)
         island = set(nearest_first(self.day.case.network, [names[dear]]))
         movers = {
-            cents(prices[bus]): bus
-            for bus in fleet.leg_bus[fleet.curves.leg[self._free_steps()]].tolist()
-            if names[bus] in island
+            cents(prices[fleet.leg_bus[leg]]): leg
+            for leg in fleet.curves.leg[self._free_steps()].tolist()
+            if names[fleet.leg_bus[leg]] in island
         }
         if len(full) != 1 or len(movers) != 2 or cents(prices[dear]) in movers or self._imbalance():
             return ""
         # Each price is linear in its bus's effect on the line, so a mix that gives it keeps the flow.
-        low, high = (movers[level] for level in sorted(movers))
+        low, high = (fleet.leg_bus[movers[level]] for level in sorted(movers))
         more = round(float((prices[dear] - prices[low]) / (prices[high] - prices[low])), 4)
         less = round(more - 1, 4)
         sign = equals(more * cents(prices[high]) - less * cents(prices[low]), prices[dear])
@@ -108,6 +108,17 @@ class Explanation:
             f" To leave that line's flow as it is, one more MW at bus {plain(names[dear])} takes {more:g} MW "
             f"more at bus {plain(names[high])} and {less:g} MW less at bus {plain(names[low])}: {more:g} × "
             f"{_factor(prices[high])} − {less:g} × {_factor(prices[low])} {sign} {money(prices[dear])}."
+        ) + "".join(map(self._held_by_its_ramp, movers.values()))
+
+    def _held_by_its_ramp(self, leg: int) -> str:
+        if leg >= self.fleet.generator_count:
+            return ""
+        local, ramp = self.bus_price[self.fleet.bus[leg]], self.plan.ramp_price[0, self.interval, leg]
+        if abs(ramp) <= self.no_price:
+            return ""
+        return (
+            f" The {money(local)} is the {money(local + ramp)} that {plain(self.fleet.names[leg])} bids, "
+            f"{'less' if ramp > 0 else 'plus'} {money(abs(difference(local, local + ramp)))} for its ramp limit."
         )
 
     def _imbalance(self) -> str:

@@ -127,7 +127,7 @@ def _prices(flows: Flows, clock: Clock, interval: int) -> str:
     full = full[np.argsort(-flows.weight()[interval, full], kind="stable")]
     names = [flows.network.lines[line].name for line in full]
     cause = f"line {text.names(names)} is" if len(full) == 1 else f"lines {text.names(names, 3)} are"
-    forced = any(flows.is_forced(interval, line) for line in full)
+    forced = any(flows.is_forced(interval, line) for line in full.tolist())
     cause += " at a limit" if forced else " full"
     first = f"Line {text.plain(names[0])} {'matters' if forced else 'earns the'} most. It"
     subject = "It" if len(full) == 1 else first

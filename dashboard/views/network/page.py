@@ -136,7 +136,7 @@ def _line_controls(market: Market, flows: Flows, interval: int) -> int | None:
         _hold_view(interval, number)
 
     st.session_state[key] = value
-    about = "The top of the scale is the case's own limit, or none." if is_open else None
+    about = "The top of the scale is the case's own limit, or none." if is_open else ""
     both_ways = line.reverse_limit_mw is None
     st.slider(
         "Its limit, either way (MW)" if both_ways else f"Its limit towards {ends[1]} (MW)",
@@ -146,7 +146,7 @@ def _line_controls(market: Market, flows: Flows, interval: int) -> int | None:
         format="%g",
         key=key,
         on_change=moved,
-        help=about,
+        help=about or None,
     )
     if not both_ways:
         st.caption(f"Towards {ends[0]} its limit is {text.number(-least)} MW. {_CHANGE_IT}")

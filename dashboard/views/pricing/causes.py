@@ -60,7 +60,8 @@ def draw(market: Market, unit: int) -> None:
     with answer:
         work = Work("Dispatching with perfect forecasts…", splitting(days), f"causes case.json --days {days}")
         _by_cause(work.call(causes, case, days), unit)
-        command = f"sweep case.json --parameter window --values {','.join(map(str, windows))} --days {days}"
+        sweep = f"sweep case.json --parameter window --values {','.join(map(str, windows))} --days {days}"
+        command = "\ntlmp-lab ".join(f"{sweep} --forecast-error {error:.12g}" for error in errors)
         work = Work("Trying other windows and errors…", mapping(days), command, len(windows) * len(errors))
         grid = [
             [work.call(study, with_forecast_error(one, error), days) for error in errors] for one in by_window

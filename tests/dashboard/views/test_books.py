@@ -1,6 +1,7 @@
 import pytest
 
-from tests.dashboard.app import full_line, open_page, wrong_forecast
+from dashboard.words.glossary import TERMS
+from tests.dashboard.app import full_line, open_page, words, wrong_forecast
 
 
 def test_the_rent_stands_apart_from_the_rest_of_the_surplus():
@@ -15,3 +16,10 @@ def test_make_whole_covers_a_loss_and_not_a_missed_gain(query, loc, make_whole):
     units = open_page("Pricing", f"pricing_view=books&{query}", wrong_forecast()).dataframe[-1].value
     row = units.query("scheme == 'R-LMP' and unit == 'Battery'")
     assert row[["loc", "make_whole"]].values.tolist() == [[loc, make_whole]]
+
+
+def test_make_whole_is_called_the_textbook_payment_and_tlmp_carries_its_condition():
+    said = words(open_page("Pricing", "pricing_view=books", wrong_forecast()).markdown)
+    for sentence in (said, TERMS["Make-whole payment"]):
+        assert ("textbook payment" in sentence, "US operators" in sentence) == (True, False)
+    assert "moves its own price can still gain" in TERMS["TLMP"]

@@ -259,6 +259,7 @@ def test_the_published_115_is_made_of_the_other_buses_prices():
     said = why("three-bus", 2, "G3", one_shot=True)
     assert "$115.00/MWh: that of bus 3, which has all the demand" in said
     assert "2 MW more at bus 2 and 1 MW less at bus 1: 2 × $70.00 − 1 × $25.00 = $115.00." in said
+    assert "The $70.00 is the $40.00 that G3 bids, plus $30.00 for its ramp limit." in said
 
 
 def test_one_more_mw_moves_the_units_as_the_words_say():
