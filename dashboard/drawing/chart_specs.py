@@ -92,12 +92,13 @@ def curves(
 
 
 @lru_cache(maxsize=64)
-def bars(styles: tuple[Style, ...], title: str, legend: bool, flat: Domain = None) -> Spec:
+def bars(styles: tuple[Style, ...], title: str, legend: bool, flat: Domain, labels: tuple[str, ...]) -> Spec:
     """Rows: bar, series, value. Bars keep the order of the rows, and their series are stacked."""
+    indent = min(max(map(_pixels, labels)), 170) + 16
     encoding = {
         "y": label("bar", title=None, sort=None, axis={"labelLimit": 170, "labelOverlap": False}),
         "x": quantity("value", title=title, scale=fixed(flat), axis={"grid": True, "tickCount": 5}),
-        "color": label("series", **colour_scale(styles, legend)),
+        "color": label("series", **colour_scale(styles, legend, indent)),
         "order": quantity("order"),
         "tooltip": [label("bar"), label("series"), quantity("value", title=title, format=",.2f")],
     }
@@ -144,8 +145,8 @@ def rows_chart() -> Any:
     return alt.Chart(alt.NamedData(DATA))
 
 
-def colour_scale(styles: tuple[Style, ...], with_legend: bool = True) -> Spec:
-    """The scale and the legend."""
+def colour_scale(styles: tuple[Style, ...], with_legend: bool = True, indent: int = _AXIS) -> Spec:
+    """The scale and the legend, which starts `indent` pixels from the chart's left edge."""
 
     def each(values: list[Any]) -> Spec:
         return {"expr": f"{values}[datum.index]"}
@@ -155,7 +156,7 @@ def colour_scale(styles: tuple[Style, ...], with_legend: bool = True) -> Spec:
         "orient": "top",
         "offset": 8,
         "labelLimit": _LONGEST_LABEL,
-        "columns": {"expr": _legend_columns([style.name for style in styles])},
+        "columns": {"expr": _legend_columns([style.name for style in styles], indent)},
         "symbolType": each([SYMBOLS.get(style.kind, "stroke") for style in styles]),
         "symbolDash": each([DASHES.get(style.kind, [1, 0]) for style in styles]),
         "symbolOpacity": each([FAINT if style.kind == "shade" or style.faint else 1 for style in styles]),
@@ -167,22 +168,26 @@ def colour_scale(styles: tuple[Style, ...], with_legend: bool = True) -> Spec:
     return {"scale": scale, "legend": legend if with_legend and len(styles) > 1 else None}
 
 
-def _legend_columns(names: list[str]) -> str:
+def _legend_columns(names: list[str], indent: int) -> str:
     """An expression for as many columns as fit.
 
     It goes by the container. The plot's own width changes with the legend's, which can leave a row cut off.
     """
-    pixels = [round(min(sum(map(_letter_pixels, name.rstrip())), _LONGEST_LABEL)) + _SYMBOL for name in names]
+    pixels = [min(_pixels(name), _LONGEST_LABEL) + _SYMBOL for name in names]
     needed = [
         sum(max(pixels[column::columns]) for column in range(columns)) for columns in range(3, len(names) + 1)
     ]
-    room = f"(containerSize()[0] || width) - {_AXIS}"
+    room = f"(containerSize()[0] || width) - {indent}"
     choices = [f"{room} >= {pixels} ? {columns} : " for columns, pixels in enumerate(needed, 3)]
     return "".join(reversed(choices)) + "2"
 
 
-def _letter_pixels(letter: str) -> float:
-    return 12 if not letter.isascii() else 8 if letter.isupper() or letter.isdigit() else 5.3
+def _pixels(words: str) -> int:
+    """About how wide a label is."""
+    widths = (
+        12 if not one.isascii() else 8 if one.isupper() or one.isdigit() else 5.3 for one in words.rstrip()
+    )
+    return round(sum(widths))
 
 
 def finished(chart: Any) -> Spec:

@@ -193,7 +193,7 @@ def bars(name: str, title: str, parts: Sequence[tuple[str, Style, float]], legen
     }
     rows["value"] = np.array(values, dtype=float)
     flat = chart_specs.domain_if_flat(0.0, rows["value"])
-    spec = chart_specs.bars(tuple(dict.fromkeys(styles)), title, legend, flat)
+    spec = chart_specs.bars(tuple(dict.fromkeys(styles)), title, legend, flat, labels)
     height = 70 + 50 * legend + 34 * len(set(labels))
     show(
         name,

@@ -118,7 +118,8 @@ class Explanation:
             return ""
         return (
             f" The {money(local)} is the {money(local + ramp)} that {plain(self.fleet.names[leg])} bids, "
-            f"{'less' if ramp > 0 else 'plus'} {money(abs(difference(local, local + ramp)))} for its ramp limit."
+            f"{'less' if ramp > 0 else 'plus'} {money(abs(difference(local, local + ramp)))} "
+            "for its ramp limit."
         )
 
     def _imbalance(self) -> str:
