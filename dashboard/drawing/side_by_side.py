@@ -1,4 +1,4 @@
-"""Two columns that stack when either would be too narrow to read."""
+"""Columns that stack when they would be too narrow to read."""
 
 from __future__ import annotations
 
@@ -17,3 +17,9 @@ def side_by_side(name: str, weights: tuple[int, int], least_pixels: tuple[int, i
     st.html(f"<style>{' '.join(rules)}</style>")
     left, right = st.container(key=name).columns(weights, gap="medium")
     return left, right
+
+
+def wrap_columns(least_pixels: int = 300) -> None:
+    """On this page a column goes to the next row sooner than shrink further, and a row holds up to three."""
+    rule = f"[data-testid=stMain] [data-testid=stColumn] {{ min-width: max({least_pixels}px, 30%) }}"
+    st.html(f"<style>@media (min-width: 641px) {{ {rule} }}</style>")

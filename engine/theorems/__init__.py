@@ -19,6 +19,7 @@ from ..clearing.rolling import dispatch
 from ..pricing import SCHEMES
 from ..progress import Progress, part_of
 from ..studies.chunks import day_chunks, map_chunks
+from ..studies.memory import check_job
 from .conditions import conditions
 from .false_bids import false_bid_trials, false_bid_verdict
 from .tlmp_guarantee import bidders, temptations, tlmp_verdict, who_tried
@@ -65,11 +66,15 @@ def check_theorems(
     progress: Progress | None = None,
 ) -> TheoremTests:
     """Test all three theorems on days 0 … days-1."""
+    fleet = Fleet(case)
+    for bus in np.unique(fleet.bus[fleet.discharge]):  # its batteries' whole horizon is one program
+        there = fleet.generator_count + np.flatnonzero(fleet.bus[fleet.discharge] == bus)
+        check_job(fleet.only(there.tolist()), one_shot=True)
     ranges, units = day_chunks(case, days, solver), bidders(case, days)
     chunks = map_chunks(partial(_test_days, case, solver, units), ranges, executor, progress)
     figures, counts, trial_parts = zip(*chunks, strict=True)
     hold, least, tlmp, largest_loc, largest_gain = np.concatenate(figures).T
-    trials, zero = pd.concat(trial_parts, ignore_index=True), as_good_as_zero(Fleet(case), solver)
+    trials, zero = pd.concat(trial_parts, ignore_index=True), as_good_as_zero(fleet, solver)
     verdicts = {
         "theorem_1": uniform_price_verdict(hold > 0, least, zero),
         "theorem_2": false_bid_verdict(trials, zero),

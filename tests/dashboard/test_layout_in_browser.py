@@ -35,6 +35,8 @@ FAULTS = """() => {
         ("Dispatch?example=solar-day", (1024,)),
         ("Pricing?example=solar-day&pricing_view=loc&scheme=tlmp&days=1", (820,)),
         ("Network", (1024,)),
+        ("Theorem_tests?theorem=2", (820,)),
+        ("Lessons?lesson=false-bid&answer=10", (1024,)),
     ],
 )
 def test_charts_legends_axes_and_figures_can_be_read(visit, server, address, widths):
@@ -44,3 +46,12 @@ def test_charts_legends_axes_and_figures_can_be_read(visit, server, address, wid
         page.set_viewport_size({"width": width, "height": 900})
         settle(page)
         assert page.evaluate(FAULTS) == [], width
+
+
+def test_rows_of_small_panels_wrap_and_their_table_fits_a_phone(visit, server):
+    page = visit(f"{server.url}/Incentives?incentives_view=smarter&days=2", (820, 900))
+    for width in (820, 390):
+        page.set_viewport_size({"width": width, "height": 900})
+        settle(page)
+        assert min(one.bounding_box()["width"] for one in page.get_by_test_id("stVegaLiteChart").all()) >= 240
+    assert page.evaluate(FAULTS) == []

@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard.drawing import charts, colours
 from dashboard.drawing.charts import Series, Style
+from dashboard.drawing.side_by_side import wrap_columns
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state import controls
@@ -14,7 +15,6 @@ from dashboard.state.market import Market, open_case
 from dashboard.views.common import books
 from dashboard.views.common.day import show_notices, usable_schemes
 from dashboard.views.common.many_days import chosen_days, note_what_is_left_out, offering
-from dashboard.views.common.wrapping import wrap_columns
 from dashboard.words import text
 from engine import study
 from engine.forecasts.random_days import RandomDays

@@ -102,9 +102,11 @@ def _pictures(found: Operators, table: pd.DataFrame, labels: list[str]) -> None:
             means, errors = table[figure].to_numpy(), table[f"{figure}_se"].to_numpy()
             is_change = figure == "cost_change"
             estimates(labels, Column(title, colour, means, errors, is_change), 0.0 if is_change else widest)
-    shown = {"lmp_loc": "Its LOC, R-LMP", "tlmp_loc": "Its LOC, TLMP"} if found.unit else {}
-    shown |= {"lmp_uplift": "All units' LOC, R-LMP", "tlmp_uplift": "All units' LOC, TLMP"}
-    shown |= {"cost": "Production cost"}
+    shown = {
+        "lmp_uplift": "All units' LOC, R-LMP",
+        "tlmp_uplift": "All units' LOC, TLMP",
+        "cost": "Production cost",
+    }
     cells = {
         title: list(map(_estimate, table[figure], table[f"{figure}_se"])) for figure, title in shown.items()
     }

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.drawing.side_by_side import wrap_columns
 from dashboard.frame.page import page_link
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
@@ -14,7 +15,6 @@ from dashboard.state.controls import Range
 from dashboard.state.market import OWN, Market
 from dashboard.state.packing import pack
 from dashboard.views.common.many_days import commands, offering
-from dashboard.views.common.wrapping import wrap_columns
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine.errors import exact

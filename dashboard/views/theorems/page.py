@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import streamlit as st
 
+from dashboard.drawing.side_by_side import wrap_columns
 from dashboard.state import controls, link
 from dashboard.state.market import Market
-from dashboard.views.common.wrapping import wrap_columns
 from engine import Case
 
 from . import false_bids_pay, no_single_price, second_opinions, tlmp_guarantee

@@ -11,6 +11,7 @@ from engine import case_json, example
 from tests.dashboard.app import open_page
 
 CASE = example("two-batteries").replace(horizon=4)
+SMALL = example("ramp-rolling")
 
 
 @pytest.fixture
@@ -76,8 +77,9 @@ def test_the_first_theorem_on_the_example_that_stands_in(both):
     assert command["verdicts"]["theorem_1"] == vars(page["first_verdict"][0])
 
 
-def test_the_third_theorem(both):
-    page, commands = both("Theorem tests", "theorem=3&days=1")
+def test_the_third_theorem(both, monkeypatch):
+    monkeypatch.setattr("engine.theorems.tlmp_guarantee.random_market", lambda *_, **__: SMALL)
+    page, commands = both("Theorem tests", "theorem=3&days=1", SMALL)
     table, verdict = page["against_forecast_error"][0]
     assert [one["verdicts"]["theorem_3"] for one in commands] == [vars(verdict)] * table[
         "forecast_error"
@@ -88,9 +90,9 @@ def test_the_search_starts_at_the_pages_seed(both, monkeypatch):
     seeds = []
     monkeypatch.setattr(
         "engine.theorems.tlmp_guarantee.random_market",
-        lambda seed, **_: seeds.append(seed) or example("ramp-rolling"),
+        lambda seed, **_: seeds.append(seed) or SMALL,
     )
-    both("Theorem tests", "theorem=3&days=1&first_seed=7654321", example("ramp-rolling"), "--search")
+    both("Theorem tests", "theorem=3&days=1&first_seed=7654321", SMALL, "--search")
     assert seeds[: len(seeds) // 2] == seeds[len(seeds) // 2 :]
     assert min(seeds) == 7654321
 

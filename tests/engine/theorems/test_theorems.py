@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dashboard.jobs.theorem_jobs import conditions_by_horizon
-from engine import check_theorems, dispatch, example, limits, study
+from engine import InputError, check_theorems, dispatch, example, limits, study
 from engine.case.random_markets import random_market
 from engine.clearing.solvers.highs import HighsSolver
 from engine.pricing import SCHEMES, UNIFORM_SCHEMES, Prices
@@ -234,3 +234,10 @@ def test_the_third_verdict_says_who_tried_and_that_prices_were_held(cli):
 def test_an_offer_at_the_limit_on_prices_does_not_stop_the_test():
     case = market([50], [generator("G", 20), generator("Last resort", limits.MAX_PRICE)], [])
     assert check_theorems(case, 1).verdicts["theorem_3"].outcome == Outcome.HOLDS
+
+
+def test_a_horizon_too_long_for_the_best_price_is_refused_before_any_work(monkeypatch):
+    monkeypatch.setenv("TLMP_MEMORY_GB", "0.3")
+    monkeypatch.setattr("engine.theorems.dispatch", None)
+    with pytest.raises(InputError, match="one program of 50,000 intervals"):
+        check_theorems(TWO.replace(horizon=50_000), 1)
