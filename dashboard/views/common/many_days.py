@@ -31,6 +31,11 @@ def commands(lines: Iterable[str]) -> str:
     return "\ntlmp-lab ".join(lines)
 
 
+def list_flag(name: str, values: Iterable[object]) -> str:
+    """Quoted, since PowerShell acts on a bare comma."""
+    return f'--{name}="{",".join(map(str, values))}"'
+
+
 @contextmanager
 def offering(case: Case | None = None, note: str = "") -> Iterator[None]:
     """If work within is over budget, its command is for `case`. `note` says what the command leaves out."""

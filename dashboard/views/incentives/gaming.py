@@ -15,7 +15,7 @@ from dashboard.state import controls
 from dashboard.state.controls import Range, round_up
 from dashboard.state.market import Market
 from dashboard.views.common.day import chosen_schemes, scheme_style
-from dashboard.views.common.many_days import chosen_days
+from dashboard.views.common.many_days import chosen_days, list_flag
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import Case, bids, limits
@@ -55,7 +55,7 @@ def draw(market: Market, battery: str) -> None:
     with days_slot:
         days = chosen_days(seconds)
     facing = " --price-maker" if price_maker else " --own-prices" * own_prices
-    command = f"bids case.json --days {days} --shift {exact(abs(shift))} --schemes {','.join(schemes)}"
+    command = f"bids case.json --days {days} --shift {exact(abs(shift))} {list_flag('schemes', schemes)}"
     command += f" {budget.unit_flag(battery)}{facing}"
     options = (case, days, battery, side, price_maker, own_prices and not price_maker, schemes)
     grid = tuple(reach * step / _POINTS_EACH_WAY for step in range(-_POINTS_EACH_WAY, _POINTS_EACH_WAY + 1))

@@ -14,7 +14,7 @@ from dashboard.state import controls
 from dashboard.state.market import Market, open_case
 from dashboard.views.common import books
 from dashboard.views.common.day import show_notices, usable_schemes
-from dashboard.views.common.many_days import chosen_days, note_what_is_left_out, offering
+from dashboard.views.common.many_days import chosen_days, list_flag, note_what_is_left_out, offering
 from dashboard.words import text
 from engine import study
 from engine.forecasts.random_days import RandomDays
@@ -58,7 +58,7 @@ def _all_schemes(market: Market) -> None:
         lambda days: 3 * budget.estimate(case, days, schemes)
     )  # a table should not keep one waiting
     with answer:
-        command = f"study case.json --days {days} --schemes {','.join(schemes)}"
+        command = f"study case.json --days {days} {list_flag('schemes', schemes)}"
         work = Work(
             f"Pricing {days:,} days under each scheme…", budget.estimate(case, days, schemes), command
         )

@@ -17,7 +17,7 @@ from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.views.common.day import chosen_schemes, scheme_style, show_notices
-from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, commands, windows_around
+from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, commands, list_flag, windows_around
 from dashboard.words import text
 from engine import Bids, Case, Study, bids, limits, study
 from engine.case.adjust import battery_named
@@ -80,11 +80,11 @@ def draw(market: Market, battery: str) -> None:
 
     with days_slot:
         days = chosen_days(seconds)
-    common = f"--days {days} --schemes {','.join(schemes)} {budget.unit_flag(battery)}"
+    common = f"--days {days} {list_flag('schemes', schemes)} {budget.unit_flag(battery)}"
     points = [exact(value) for value in values]
     command = commands(
         [
-            f"sweep case.json --parameter {parameter} --values {','.join(points)} {common} "
+            f"sweep case.json --parameter {parameter} {list_flag('values', points)} {common} "
             "--export study.xlsx",
             *(
                 f"bids case.json --at {parameter}={one} {common}{' --own-prices' * own_prices}"

@@ -10,7 +10,7 @@ from dashboard.drawing.estimates import Column, estimates
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
-from dashboard.views.common.many_days import chosen_days, commands, offering
+from dashboard.views.common.many_days import chosen_days, commands, list_flag, offering
 from dashboard.words import text
 from engine import Case
 from engine.case.adjust import battery_named
@@ -39,8 +39,8 @@ def draw(market: Market) -> None:
     days = chosen_days(seconds, most=operators.DEFAULT_DAYS)
     sweeps = {"window": (case.window, longer.window), "scenarios": (case.scenarios, runs[2][1].scenarios)}
     command = commands(
-        f"sweep case.json --parameter {name} --values {first},{second} --days {days}"
-        for name, (first, second) in sweeps.items()
+        f"sweep case.json --parameter {name} {list_flag('values', values)} --days {days}"
+        for name, values in sweeps.items()
     )
     with answer, offering(note=_LEFT_OUT):
         work = Work(f"Dispatching {text.counted(days, 'day')} with each operator…", seconds(days), command)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import streamlit as st
-from engine.files.demand.pairing import paired
 
 from dashboard.drawing import colours
 from dashboard.drawing.charts import Style
@@ -14,6 +13,7 @@ from dashboard.state.market import Market
 from dashboard.words import text
 from engine import Case, InputError
 from engine.files.demand.availability import SHARES, read_availability, with_availability
+from engine.files.demand.pairing import paired
 from engine.files.demand.series import DemandSeries
 
 from . import desk
