@@ -132,7 +132,9 @@ def change(what: str, changed: Callable[[], Case], first_minute: float | None = 
     except InputError as error:
         st.error(f"The case is unchanged. {text.plain(in_column_words(str(error)))}")
     else:
-        current().accept(what, case, first_minute)
+        desk = current()
+        if case != desk.market.case or first_minute not in (None, desk.market.clock.first_minute):
+            desk.accept(what, case, first_minute)
         st.rerun()
 
 
@@ -159,8 +161,8 @@ def draw_warnings(shown: tuple[str, ...]) -> None:
         lines.append("This has replaced *Your own case*. Until you reload, Undo brings the earlier one back.")
     if waiting := [TITLES[kind].lower() for kind in desk.pending() if kind not in shown]:
         lines.append(
-            f"Your last edits of the {' and '.join(waiting)} are not in the case, so a saved file, the link and "
-            "a reload leave them out. Mend or discard them in their table."
+            f"Your last edits of the {' and '.join(waiting)} are not in the case, so a saved file, the "
+            "link and a reload leave them out. Mend or discard them in their table."
         )
     place = st.empty()  # always there, so that the tables below keep their place and the focus
     if lines:

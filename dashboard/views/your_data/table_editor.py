@@ -76,8 +76,8 @@ def _why_pending(draft: Draft, problems: list[Problem]) -> str:
         for problem in problems[:_MOST_PROBLEMS]
     ]
     return (
-        "**This table's last edits are not in the case.** Until you mend it, the other pages, a saved file and "
-        "the link leave them out, and a reload loses them.\n"
+        "**This table's last edits are not in the case.** Until you mend it, the other pages, a saved "
+        "file and the link leave them out, and a reload loses them.\n"
         + "\n".join(f"- {text.plain(in_column_words(line))}" for line in lines or draft.refusal.splitlines())
         + "\n\nThey go in as soon as the tables of buses, lines and units agree." * ("bus" in draft.refusal)
     )
