@@ -45,6 +45,8 @@ def show_page(
     quick_moves.forbid()
     st.set_page_config(f"{name} · TLMP Lab", "🔋", layout="wide")
     rerun_on_reconnecting()
+    if st.context.is_embedded:  # with no header above it, the navigation would touch the frame's edge
+        st.html("<style>[data-testid=stMainBlockContainer] { margin-top: 0.6rem }</style>")
     state = link.read_address_bar()
     try:
         market = draw_sidebar(sidebar, sliders)

@@ -80,6 +80,8 @@ def test_share_copies_without_the_clipboard_interface(browser, server, framed):
         other_origin = server.url.replace("127.0.0.1", "localhost")
         page.set_content(f'<iframe src="{other_origin}/?embed=true&{TINY}" width=1300 height=700></iframe>')
         app = page.frame_locator("iframe")
+        edge = page.locator("iframe").bounding_box()["y"]
+        assert app.get_by_role("link", name="Overview").bounding_box()["y"] > edge + 5
     app.get_by_role("button", name="Share").click()
     shown = app.get_by_test_id("stCode").first.inner_text().strip()
     app.get_by_role("button", name="Copy the link").click()
