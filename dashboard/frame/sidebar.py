@@ -141,7 +141,20 @@ def _case(drawn: bool) -> tuple[str, Case]:
         cases[OWN], labels[OWN] = own, "Your own case"
     shown = cases.get(link.current().values.get("example", ""), cases[EXAMPLES[0]])
     about = text.plain(shown.description[:_MOST_DESCRIBED]) or None
-    name = controls.choice("example", "Case", labels, EXAMPLES[0], store=open_case, drawn=drawn, help=about)
+
+    def suffix() -> str:
+        """The own case has a widget of its own, so that an echo differs from a choice."""
+        return " own" * (link.current().values.get("example") == OWN)
+
+    def choose(new: str) -> None:
+        # After an edit or its undoing, a second click can bring the old widget's value back.
+        if new != name or suffix() == drawn_as:
+            open_case(new)
+
+    drawn_as = suffix()
+    name: str = controls.choice(
+        "example", "Case", labels, EXAMPLES[0], store=choose, drawn=drawn, suffix=drawn_as, help=about
+    )
     return name, cases[name]
 
 

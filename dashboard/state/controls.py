@@ -85,6 +85,7 @@ def choice(
     widget: Widget = st.selectbox,
     store: Callable[[str], None] | None = None,
     drawn: bool = True,
+    suffix: str = "",
     **options: Any,
 ) -> Any:
     """`choices` maps the text in the link to the text on the page. `store` takes over saving a new choice."""
@@ -98,7 +99,8 @@ def choice(
         options["index"] = None if value is None else texts.index(value)
     else:
         options["value" if widget == st.select_slider else "default"] = value
-    widget(label, texts, format_func=choices.get, **_bound(key, value, default, str, store), **options)
+    bound = _bound(key, value, default, str, store, suffix=suffix)
+    widget(label, texts, format_func=choices.get, **bound, **options)
     return value
 
 
