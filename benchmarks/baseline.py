@@ -14,10 +14,10 @@ import pandas as pd
 
 from engine import Case, InputError, dispatch, study
 from engine.arrays import Floats
-from engine.clearing.fleet import Fleet
 from engine.clearing.window import Plan
 from engine.forecasts.random_days import RandomDays
 from engine.pricing import DEFAULT_SCHEMES, SCHEMES
+from engine.system.fleet import Fleet
 
 _DAYS_CHECKED = 5
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 import engine
-from engine.clearing.fleet import Fleet
 from engine.studies.memory import needs, numbers_written
+from engine.system.fleet import Fleet
 
 ONE_SHOT = {"one_shot": True}
 JOBS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {

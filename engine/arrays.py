@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
+LAST_BITS = 2.0**-51  # of a value: what adding up, or changing units, can move it by
+
 
 def by_day(*shape: int) -> Floats:
     """Zeros with a leading day axis. Days are adjacent in memory, so NumPy's inner loops are long."""

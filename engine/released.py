@@ -45,21 +45,21 @@ MOVED = {
     "files.bid_text": "files.fleet.bid_text",
     "draws": "forecasts.draws",
     "random_days": "forecasts.random_days",
-    "fleet": "clearing.fleet",
-    "curves": "clearing.curves",
+    "fleet": "system.fleet",
+    "curves": "system.curves",
     "window": "clearing.window",
-    "optimality": "clearing.optimality",
+    "optimality": "clearing.check.optimality",
     "rolling": "clearing.rolling",
-    "notices": "clearing.notices",
-    "solvers": "clearing.solvers",
-    "solvers.basis_pool": "clearing.solvers.basis_pool",
-    "solvers.cvxpy_model": "clearing.solvers.cvxpy_model",
-    "solvers.highs": "clearing.solvers.highs",
-    "solvers.highs_model": "clearing.solvers.highs_model",
-    "solvers.program": "clearing.solvers.program",
-    "solvers.quadratic": "clearing.solvers.quadratic",
-    "solvers.tie_solver": "clearing.solvers.tie_solver",
-    "solvers.ties": "clearing.solvers.ties",
+    "notices": "studies.notices",
+    "solvers": "clearing.solver",
+    "solvers.basis_pool": "clearing.methods.basis_pool",
+    "solvers.cvxpy_model": "clearing.check.cvxpy_model",
+    "solvers.highs": "clearing.exact",
+    "solvers.highs_model": "clearing.methods.highs_model",
+    "solvers.program": "clearing.program",
+    "solvers.quadratic": "clearing.methods.quadratic",
+    "solvers.tie_solver": "clearing.methods.tie_solver",
+    "solvers.ties": "clearing.ties",
     "settlement": "settlement.books",
     "opportunity": "settlement.opportunity",
     "best_paths": "settlement.best_paths",
@@ -74,12 +74,13 @@ MOVED = {
 
 _ROOT = __name__.removesuffix("released")  # "engine." in a checkout, "tlmp_lab.engine." when installed
 _NOW_FOLDERS = {old for old, new in MOVED.items() if new.startswith(f"{old}.")}
+_GONE_FOLDER = "solvers"
 
 
 def keep_old_names() -> None:
     engine = sys.modules[_ROOT.removesuffix(".")]
     vars(engine)["__getattr__"] = partial(_old_attribute, "")
-    # First, or `solvers.highs` would be found in its new folder and run again as a second module.
+    # First, or an old folder's loader would not be ours.
     sys.meta_path.insert(0, _Finder())
 
 
@@ -87,7 +88,7 @@ def _old_attribute(package: str, name: str) -> Any:
     """What `package.name` used to be."""
     if (old := f"{package}.{name}".removeprefix(".")) in MOVED:
         return import_module(_ROOT + old)
-    if package in _NOW_FOLDERS and (name == "__all__" or not name.startswith("__")):
+    if package in (*_NOW_FOLDERS, _GONE_FOLDER) and (name == "__all__" or not name.startswith("__")):
         names = vars(import_module(_ROOT + MOVED[package]))
         if name == "__all__":
             return [public for public in names if not public.startswith("_")]
@@ -99,6 +100,8 @@ def _old_attribute(package: str, name: str) -> Any:
 class _Finder(MetaPathFinder):
     def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
         old = name.removeprefix(_ROOT) if name.startswith(_ROOT) else None
+        if old == _GONE_FOLDER:
+            return ModuleSpec(name, _EmptyFolder(), is_package=True)
         if old in _NOW_FOLDERS or old == "files":
             spec = PathFinder.find_spec(name, path)
             if spec and spec.origin:
@@ -111,6 +114,11 @@ class _Folder(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         vars(module)["__getattr__"] = partial(_old_attribute, self.name.removeprefix(_ROOT))
+
+
+class _EmptyFolder(Loader):
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module).update(__file__=None, __getattr__=partial(_old_attribute, _GONE_FOLDER))
 
 
 class _Alias(Loader):

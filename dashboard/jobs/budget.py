@@ -8,9 +8,9 @@ import zlib
 from collections.abc import Sequence
 
 from engine import Case
-from engine.clearing.fleet import Fleet
-from engine.clearing.solvers.highs import reuses_bases
+from engine.clearing.exact import reuses_bases
 from engine.forecasts.random_days import planned_paths
+from engine.system.fleet import Fleet
 
 VARIABLE = "TLMP_LAB_BUDGET_SECONDS"
 DEFAULT_SECONDS = 30.0

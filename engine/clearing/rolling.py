@@ -8,17 +8,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .. import limits
-from ..arrays import Floats, by_day
+from ..arrays import Floats
 from ..case.arguments import checked
 from ..case.model import Case
 from ..errors import InputError
 from ..forecasts.random_days import RandomDays, planned_paths
 from ..progress import Progress, counted
-from .fleet import Fleet
-from .solvers import Solver
-from .solvers.highs import is_heavy
-from .solvers.program import check_size
-from .window import NetworkPlan, Plan, Window
+from ..system.fleet import Fleet
+from .exact import is_heavy
+from .program import check_size
+from .solver import Solver
+from .step import State, Stepper, operators_window
+from .window import Plan, Window
 
 _MOST_KEPT_VALUES = 4_000_000
 
@@ -48,20 +49,8 @@ class Dispatch:
 
     def window(self, start: int) -> Window:
         """The window as the operator saw it at `start`."""
-        fleet, demand = self.fleet, self.demand if self.one_shot else self.days.forecast(start)
-        if start == 0:
-            opening = Window.from_start(fleet, demand)
-            output, soc = opening.output_before, opening.soc_before
-        else:
-            output, soc = self.binding.power[:, start - 1, fleet.generation], self.binding.soc[:, start - 1]
-        end_value = scenarios = None
-        if fleet.end_values.largest:
-            end_value = fleet.end_values.at(np.array([start + demand.shape[1] - 1])).repeat(
-                len(demand), axis=0
-            )
-        if planned_paths(self.case) > 1 and demand.shape[1] > 1 and not self.one_shot:
-            scenarios = self.days.scenarios(start)
-        return Window(start, demand, output, soc, end_value=end_value, scenarios=scenarios)
+        state = State.before(start, self.fleet, len(self.demand), self.binding)
+        return operators_window(self.fleet, self.days, state, self.one_shot)
 
     def on_days(self, positions: list[int]) -> Dispatch:
         days = RandomDays(self.case, self.days.numbers[positions].tolist())
@@ -117,43 +106,22 @@ def dispatch(
             f"{limits.MAX_RESULT_VALUES:,} held at once; use a study, which works in chunks"
         )
     check_size(fleet, *((case.intervals, 1) if one_shot else (case.window_length(0), planned_paths(case))))
-    random_days, window_solver = RandomDays(case, numbers), Solver(fleet, solver)
-    result = Dispatch(fleet, random_days, _empty_plan(fleet, len(numbers)), one_shot, solver)
+    stepper, window_solver = Stepper(fleet, RandomDays(case, numbers)), Solver(fleet, solver)
     if one_shot:
-        return replace(result, binding=window_solver.solve(result.window(0)))
+        plan = window_solver.solve(operators_window(fleet, stepper.days, stepper.state, one_shot))
+        return Dispatch(fleet, stepper.days, plan, one_shot, solver)
 
-    bound = result.binding.arrays()
-    keep_plans &= case.window * sum(array.size for array in bound) <= _MOST_KEPT_VALUES
+    kept: list[Plan] = []
     with window_solver.in_sequence() as solve:
-        for start in counted(range(case.intervals), progress):
-            window = result.window(start)
-            plan = solve(window)
-            for kept, planned in zip(bound, plan.arrays(), strict=True):
-                kept[:, start] = planned[:, 0]
+        for _ in counted(range(case.intervals), progress):
+            window = stepper.window()
+            plan = stepper.step(window, solve)
+            keep_plans = keep_plans and case.intervals * sum(map(np.size, plan.arrays())) <= _MOST_KEPT_VALUES
             if keep_plans:
-                result.kept_plans.append(plan.mapped(window.tree.mean_over_paths))
-    return result
+                kept.append(plan.mapped(window.tree.mean_over_paths))
+    assert stepper.binding is not None
+    return Dispatch(fleet, stepper.days, stepper.binding, one_shot, solver, kept)
 
 
 def _mean_plan(solver: Solver, window: Window) -> Plan:
     return solver.solve(window).mapped(window.tree.mean_over_paths)
-
-
-def _empty_plan(fleet: Fleet, days: int) -> Plan:
-    def zeros(*items: int) -> Floats:
-        return by_day(days, fleet.case.intervals, *items)
-
-    plan = Plan(
-        power=zeros(len(fleet.legs)),
-        soc=zeros(fleet.storage_count),
-        shortage=zeros(),
-        surplus=zeros(),
-        energy_price=zeros(),
-        ramp_dual=zeros(fleet.generator_count),
-        ramp_price=zeros(fleet.generator_count),
-        soc_price=zeros(fleet.storage_count),
-    )
-    if fleet.case.network is None:
-        return plan
-    buses, lines = len(fleet.grid.bus_names), len(fleet.grid.line_names)
-    return NetworkPlan(*plan.arrays(), *map(zeros, (buses, buses, buses, lines, lines)))

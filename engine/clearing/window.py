@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Indices, by_day
-from .fleet import Fleet
-from .grid import sum_by_bus
+from ..system.fleet import Fleet
+from ..system.grid import sum_by_bus
 from .tree import Tree, tree_of
 
 
@@ -65,8 +65,8 @@ class Window:
         return np.concatenate([self.demand[:, :1], later], axis=1)
 
     def on_days(self, days: Indices) -> Window:
-        arrays = (getattr(self, field.name) for field in fields(Window)[1:])
-        return Window(self.start, *(None if array is None else array[days] for array in arrays))  # type: ignore[arg-type]
+        arrays = list[Any](vars(self).values())[1:]
+        return Window(self.start, *[array if array is None else array[days] for array in arrays])  # type: ignore[arg-type]
 
     def price_limits(self, fleet: Fleet) -> tuple[Floats, Floats]:
         """The price of surplus and of shortage, as [day or 1, node]. A settled price is both."""
@@ -77,47 +77,64 @@ class Window:
         return floor, cap
 
 
-class NetworkState(NamedTuple):
-    """As [day, interval, bus], and the last two as [day, interval, line]."""
-
-    congestion_price: Floats  # the bus's λ less the energy price
-    shortage: Floats
-    surplus: Floats
-    flow: Floats
-    shadow_price: Floats  # ν
+_OF_ONE_BUS: Any = None
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Quantities and shadow prices, as [day, interval, ...].
+    """Quantities and shadow prices, as [day, interval, ...]. A case with no network has one bus and no line.
 
     A solver's plan for several paths is [day, node, ...], with prices given that the path comes true.
     """
 
     power: Floats  # MW of each leg
     soc: Floats  # MWh at the end of each interval
-    shortage: Floats
+    shortage: Floats  # over all buses
     surplus: Floats
-    energy_price: Floats  # λ
+    energy_price: Floats  # the buses' λ, weighted by demand
     ramp_dual: Floats  # Δμ of the step into each interval
     ramp_price: Floats  # Δμ of the step out, less that of the step in
     soc_price: Floats  # φ
+    # By bus, then by line. For one bus they follow from the above.
+    congestion_price: Floats = _OF_ONE_BUS  # the bus's λ less the energy price
+    bus_shortage: Floats = _OF_ONE_BUS
+    bus_surplus: Floats = _OF_ONE_BUS
+    flow: Floats = _OF_ONE_BUS
+    line_price: Floats = _OF_ONE_BUS  # ν
+    further: dict[str, Floats] = field(default_factory=dict)  # what any other block reads, by name
 
-    @property
-    def network(self) -> NetworkState | None:
-        return None
+    def __post_init__(self) -> None:
+        if self.congestion_price is None or self.congestion_price.shape[-1] == 1:
+            zeros = np.zeros((*self.energy_price.shape, 1), order="F")
+            of_one_bus = (
+                zeros,
+                self.shortage[..., None],
+                self.surplus[..., None],
+                zeros[..., :0],
+                zeros[..., :0],
+            )
+            vars(self).update(zip(_FIELDS[_FIRST_BY_BUS:], of_one_bus, strict=True))
+
+    @classmethod
+    def of(cls, series: dict[str, Floats]) -> Plan:
+        further = {name: values for name, values in series.items() if name not in _FIELDS}
+        return cls(**{name: series[name] for name in _FIELDS if name in series}, further=further)
+
+    def series(self) -> dict[str, Floats]:
+        """Every array by its name, but for those that follow from others."""
+        names = _FIELDS[:_FIRST_BY_BUS] if self.congestion_price.shape[-1] == 1 else _FIELDS
+        return {name: getattr(self, name) for name in names} | self.further
+
+    def arrays(self) -> list[Floats]:
+        return list(self.series().values())
+
+    def mapped(self, change: Callable[[Floats], Floats]) -> Plan:
+        return Plan.of({name: change(values) for name, values in self.series().items()})
 
     @property
     def bus_price(self) -> Floats:
         """λ as [day, interval, bus]."""
-        network = self.network
-        return self.energy_price[..., None] + (0.0 if network is None else network.congestion_price)
-
-    def arrays(self) -> list[Floats]:
-        return list(vars(self).values())
-
-    def mapped(self, change: Callable[[Floats], Floats]) -> Self:
-        return type(self)(*map(change, self.arrays()))
+        return self.energy_price[..., None] + self.congestion_price
 
     def leg_prices(self, fleet: Fleet) -> Floats:
         """TLMP: each leg's bus's λ, + Δμ_t − Δμ_(t-1) generating, − φ/ξD discharging, − ξC·φ charging."""
@@ -134,27 +151,14 @@ class Plan:
         unserved = fleet.case.price_cap * self.shortage - fleet.case.price_floor * self.surplus
         return fleet.hours * (bids + unserved).sum(axis=1)
 
-
-@dataclass(frozen=True)
-class NetworkPlan(Plan):
-    """The plan of a case with a network. Its shortage and surplus are totals, and λ is weighted by demand."""
-
-    congestion_price: Floats
-    bus_shortage: Floats
-    bus_surplus: Floats
-    flow: Floats
-    line_price: Floats
-
-    @property
-    def network(self) -> NetworkState:
-        return NetworkState(
-            self.congestion_price, self.bus_shortage, self.bus_surplus, self.flow, self.line_price
-        )
-
     def imports(self, fleet: Fleet) -> Floats:
         """The MW that the lines bring to each bus: demand served there, less the units' net output."""
         grid, buses = fleet.grid, len(fleet.grid.bus_names)
         return sum_by_bus(self.flow, grid.to_bus, buses) - sum_by_bus(self.flow, grid.from_bus, buses)
+
+
+_FIELDS = tuple(one.name for one in fields(Plan))[:-1]
+_FIRST_BY_BUS = _FIELDS.index("congestion_price")
 
 
 def next_less_own(values: Floats) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from ..case.assemble import TABLES
 from ..case.case_file import EXAMPLES
-from ..clearing.solvers import SOLVERS
+from ..clearing.solver import SOLVERS
 from ..files.demand.availability import OWN_OPTIONS
 from ..pricing import DEFAULT_SCHEMES, SCHEMES
 from ..studies.sweeps import PARAMETERS

@@ -11,7 +11,6 @@ from typing import Any
 import pandas as pd
 
 from ..case.case_file import case_json
-from ..clearing.fleet import Fleet
 from ..errors import InputError
 from ..pricing import schemes_for
 from ..studies.bidding import bids
@@ -20,6 +19,7 @@ from ..studies.many_days import study
 from ..studies.memory import check_job, numbers_written
 from ..studies.one_day import Run, run
 from ..studies.sweeps import sweep
+from ..system.fleet import Fleet
 from ..theorems import check_theorems
 from ..theorems.tlmp_guarantee import search_for_counter_example
 from .demand_options import demand_from_options

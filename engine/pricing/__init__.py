@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..case.model import Case
-from ..clearing.fleet import Fleet
 from ..clearing.rolling import Dispatch
 from ..errors import InputError
 from ..progress import Progress, weighted_parts
+from ..system.fleet import Fleet
 from . import cmp, hindsight, lmp, mlmp, pmp, tlmp
 from .prices import Prices, require_one_forecast
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..clearing.rolling import Dispatch
-from ..clearing.window import NetworkPlan
 from ..progress import Progress
 from .prices import Prices, require_one_forecast
 
@@ -25,8 +24,8 @@ def prices(dispatch: Dispatch, progress: Progress | None = None) -> Prices:
         for start, plan in enumerate(dispatch.plans(progress)):
             seen = plan.energy_price[:, :steps]
             advisory[:, start, : seen.shape[1]] = seen
-            if congestion is not None and plan.network is not None:
-                congestion[:, start, : seen.shape[1]] = plan.network.congestion_price[:, :steps]
+            if congestion is not None:
+                congestion[:, start, : seen.shape[1]] = plan.congestion_price[:, :steps]
     return replace(final, advisory=advisory, advisory_congestion=congestion)
 
 
@@ -50,6 +49,6 @@ def forward_settlements(
             held = min(plan.power.shape[1], dispatch.case.intervals - start)
             fall = price[:, start, 1:held] - price[:, start + 1, : held - 1]
             gain += (fleet.at_legs(fall) * plan.power[:, 1:held]).sum(axis=1)
-            if isinstance(plan, NetworkPlan):
+            if fleet.grid.size:
                 rent += (fall * plan.imports(fleet)[:, 1:held]).sum(axis=(1, 2))
     return fleet.hours * fleet.direction * gain, fleet.hours * rent

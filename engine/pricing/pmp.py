@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from .. import limits
-from ..clearing.fleet import Fleet
 from ..clearing.rolling import Dispatch
 from ..clearing.window import Window
 from ..errors import InputError
 from ..progress import Progress, counted
+from ..system.fleet import Fleet
 from .prices import Prices, require_one_forecast
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.model import Case
-from ..clearing.fleet import Fleet
 from ..clearing.window import Plan
 from ..errors import InputError
+from ..system.fleet import Fleet
 
 
 @dataclass(frozen=True)
@@ -27,14 +27,14 @@ class Prices:
     @classmethod
     def of_plan(cls, plan: Plan) -> Prices:
         """The plan's price at each bus, in arrays of its own."""
-        congestion = None if plan.network is None else plan.network.congestion_price.copy(order="K")
+        congestion = plan.congestion_price.copy(order="K") if plan.congestion_price.shape[-1] > 1 else None
         return cls(plan.energy_price.copy(order="K"), congestion=congestion)
 
     def take(self, days: slice | np.ndarray, interval: int, plan: Plan, step: int) -> None:
         """Make one step of a pricing run the price of these days in one interval."""
         self.energy[days, interval] = plan.energy_price[:, step]
-        if self.congestion is not None and plan.network is not None:
-            self.congestion[days, interval] = plan.network.congestion_price[:, step]
+        if self.congestion is not None:
+            self.congestion[days, interval] = plan.congestion_price[:, step]
 
     @property
     def of_buses(self) -> Floats:

@@ -9,12 +9,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.model import Case
-from ..clearing.fleet import Fleet
 from ..clearing.rolling import Dispatch
-from ..clearing.window import NetworkPlan
 from ..pricing import SCHEMES, Prices
 from ..pricing.mlmp import forward_settlements
 from ..progress import Progress, equal_parts
+from ..system.fleet import Fleet
 from .opportunity import lost_opportunity_cost
 
 UNIT_FIGURES = ("revenue", "cost", "loc", "profit")
@@ -72,7 +71,7 @@ def settle(dispatch: Dispatch, prices: Prices, progress: Progress | None = None)
     profit, uplift = revenue - cost + loc, loc.sum(axis=1)
     # Demand pays for the units' net output at their buses' prices, and the rent on what the lines carry.
     worth, rent = (prices.energy * fleet.net_output(power)).sum(axis=1), np.zeros(len(power))
-    if prices.congestion is not None and isinstance(dispatch.binding, NetworkPlan):
+    if prices.congestion is not None:
         worth += (fleet.at_legs(prices.congestion) * power * fleet.direction).sum(axis=(1, 2))
         rent = (
             fleet.hours * (prices.congestion * dispatch.binding.imports(fleet)).sum(axis=(1, 2))

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices, clip
-from ..clearing.fleet import Fleet
-from ..clearing.solvers import Solver
-from ..clearing.solvers.highs import is_heavy
+from ..clearing.exact import is_heavy
+from ..clearing.solver import Solver
 from ..clearing.window import Window
+from ..system.fleet import Fleet
 from .best_paths import generator_path, storage_path
 
 # These keep the bound, and the dynamic program, within the processor's cache.

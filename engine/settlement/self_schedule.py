@@ -6,15 +6,15 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from ..clearing.fleet import Fleet
-from ..clearing.optimality import require_optimal
+from ..clearing.check.optimality import require_optimal
+from ..clearing.methods.highs_model import HighsModel
+from ..clearing.methods.tie_solver import binding_only, cheapest_plans
+from ..clearing.program import Program
 from ..clearing.rolling import Dispatch
-from ..clearing.solvers.highs_model import HighsModel
-from ..clearing.solvers.program import Program
-from ..clearing.solvers.tie_solver import binding_only, cheapest_plans
-from ..clearing.solvers.ties import snap
+from ..clearing.ties import snap
 from ..clearing.window import Plan
 from ..pricing import Prices
+from ..system.fleet import Fleet
 from .opportunity import self_scheduling_window
 
 

@@ -16,16 +16,16 @@ from ..arrays import Floats
 from ..case.adjust import SIDES, sides_of, unit_named, with_bid_shift
 from ..case.arguments import checked
 from ..case.model import Case
-from ..clearing.fleet import Fleet
-from ..clearing.notices import case_notices
 from ..clearing.rolling import Dispatch, dispatch
 from ..errors import InputError
 from ..pricing import DEFAULT_SCHEMES, SCHEMES, UNIFORM_SCHEMES, Prices, paced, schemes_for
 from ..progress import Progress, equal_parts, part_of
 from ..settlement.books import costs, revenues
 from ..settlement.opportunity import lost_opportunity_cost
+from ..system.fleet import Fleet
 from .chunks import day_chunks, map_chunks
 from .moments import Moments
+from .notices import case_notices
 
 PARTS = ("market_profit", "uplift", "change")
 TRUTHFUL = "truthful"

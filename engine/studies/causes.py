@@ -14,12 +14,12 @@ from ..arrays import Floats
 from ..case.adjust import with_forecast_error
 from ..case.arguments import checked
 from ..case.model import Case
-from ..clearing.notices import case_notices, event_notices, events
 from ..clearing.rolling import Dispatch, dispatch
 from ..progress import Progress, equal_parts
 from ..settlement.books import price_and_settle
 from .chunks import day_chunks, map_chunks
 from .moments import Moments
+from .notices import case_notices, event_notices, events
 
 LOC_PARTS = ("total", "short_window", "forecast_error")
 DISPATCHES = ("rolling", "perfect_forecasts", "one_shot")

@@ -13,11 +13,11 @@ from typing import TypeVar
 
 from .. import limits
 from ..case.model import Case
-from ..clearing.fleet import Fleet
-from ..clearing.solvers.highs import reuses_bases
+from ..clearing.exact import reuses_bases
 from ..errors import InputError
 from ..forecasts.random_days import planned_paths
 from ..progress import Progress, equal_parts, part_of
+from ..system.fleet import Fleet
 from .memory import check_job
 
 __all__ = ["day_chunks", "equal_parts", "map_chunks", "part_of"]

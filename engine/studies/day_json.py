@@ -51,25 +51,18 @@ def dispatch_dict(dispatch: Dispatch) -> dict[str, Any]:
 def bus_series(dispatch: Dispatch) -> dict[str, Floats]:
     """The first day, as [interval, bus]."""
     plan, price = dispatch.binding, dispatch.binding.bus_price[0]
-    shortage, surplus = (
-        (plan.shortage[..., None], plan.surplus[..., None]) if plan.network is None else plan.network[1:3]
-    )
     return {
         "demand_mw": 0.0 + dispatch.demand[0, :, None] * dispatch.fleet.grid.shares(0, len(price)),
         "lmp": price,
-        "congestion_price": np.zeros_like(price)
-        if plan.network is None
-        else plan.network.congestion_price[0],
-        "shortage_mw": shortage[0],
-        "surplus_mw": surplus[0],
+        "congestion_price": plan.congestion_price[0],
+        "shortage_mw": plan.bus_shortage[0],
+        "surplus_mw": plan.bus_surplus[0],
     }
 
 
 def line_series(dispatch: Dispatch) -> dict[str, Floats]:
     """The first day, as [interval, line]."""
-    network, no_lines = dispatch.binding.network, np.zeros((dispatch.case.intervals, 0))
-    flow, price = (no_lines, no_lines) if network is None else (network.flow[0], network.shadow_price[0])
-    return {"flow_mw": flow, "shadow_price": price}
+    return {"flow_mw": dispatch.binding.flow[0], "shadow_price": dispatch.binding.line_price[0]}
 
 
 def availability_series(dispatch: Dispatch) -> tuple[tuple[str, ...], dict[str, Floats]]:
@@ -95,7 +88,7 @@ def scheme_dict(dispatch: Dispatch, prices: Prices, books: Books, self_schedules
     )
     if prices.one_per_interval:
         result["price"] = prices.energy[0].tolist()
-        if prices.congestion is not None:
+        if dispatch.case.network:
             result["bus_prices"] = dict(
                 zip(dispatch.fleet.grid.bus_names, prices.of_buses[0].T.tolist(), strict=True)
             )

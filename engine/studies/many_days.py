@@ -13,7 +13,6 @@ import pandas as pd
 
 from ..case.arguments import checked
 from ..case.model import Case
-from ..clearing.notices import case_notices, event_notices, events
 from ..clearing.rolling import dispatch
 from ..pricing import DEFAULT_SCHEMES, paced, schemes_for
 from ..progress import Progress
@@ -28,6 +27,7 @@ from ..settlement.books import (
 )
 from .chunks import day_chunks, map_chunks
 from .moments import Moments
+from .notices import case_notices, event_notices, events
 
 
 @dataclass(frozen=True)

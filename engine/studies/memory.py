@@ -7,10 +7,10 @@ import os
 from collections.abc import Sequence
 
 from .. import limits
-from ..clearing.fleet import Fleet
-from ..clearing.solvers.program import check_size
+from ..clearing.program import check_size
 from ..errors import InputError
 from ..forecasts.random_days import planned_paths
+from ..system.fleet import Fleet
 
 LIMIT_VARIABLE = "TLMP_MEMORY_GB"
 

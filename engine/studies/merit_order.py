@@ -95,12 +95,12 @@ def _of_units(dispatch: Dispatch, interval: int, forced: dict[int, float]) -> It
 def _of_imbalance(dispatch: Dispatch, interval: int) -> Iterator[tuple[int, Block]]:
     """Each bus's shortage is an offer at the cap, and its surplus a bid at the floor."""
     case, plan = dispatch.case, dispatch.binding
-    by_bus, shifts = plan.network or plan, plan.energy_price[0, interval] - plan.bus_price[0, interval]
+    shifts = plan.energy_price[0, interval] - plan.bus_price[0, interval]
     for side, amounts, price in (
-        (1, by_bus.shortage, case.price_cap),
-        (-1, by_bus.surplus, case.price_floor),
+        (1, plan.bus_shortage, case.price_cap),
+        (-1, plan.bus_surplus, case.price_floor),
     ):
-        for mw, shift in zip(np.ravel(amounts[0, interval]).tolist(), shifts.tolist(), strict=True):
+        for mw, shift in zip(amounts[0, interval].tolist(), shifts.tolist(), strict=True):
             if mw:
                 yield side, Block((), mw, price + shift, price + shift, taken=True, shift=shift)
 

@@ -12,8 +12,6 @@ import pandas as pd
 from ..arrays import Floats
 from ..case.arguments import checked
 from ..case.model import Case
-from ..clearing.fleet import Fleet
-from ..clearing.notices import case_notices, event_notices, events
 from ..clearing.rolling import Dispatch, dispatch
 from ..errors import InputError
 from ..pricing import DEFAULT_SCHEMES, Prices, paced, schemes_for
@@ -27,8 +25,10 @@ from ..settlement.books import (
     price_and_settle,
 )
 from ..settlement.self_schedule import self_schedule_series
+from ..system.fleet import Fleet
 from .day_json import availability_series, bus_series, dispatch_dict, line_series, scheme_dict
 from .memory import check_job
+from .notices import case_notices, event_notices, events
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,13 @@ import pandas as pd
 from ..arrays import Flags, Floats
 from ..case.arguments import checked
 from ..case.model import Case
-from ..clearing.fleet import Fleet
-from ..clearing.notices import case_notices
 from ..clearing.rolling import dispatch
 from ..pricing import SCHEMES
 from ..progress import Progress, part_of
 from ..studies.chunks import day_chunks, map_chunks
 from ..studies.memory import check_job
+from ..studies.notices import case_notices
+from ..system.fleet import Fleet
 from .conditions import conditions
 from .false_bids import false_bid_trials, false_bid_verdict
 from .tlmp_guarantee import bidders, temptations, tlmp_verdict, who_tried

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..clearing.fleet import Fleet
 from ..clearing.rolling import Dispatch
+from ..system.fleet import Fleet
 
 _CLEAR_MARGIN = 1e-8  # of the typical MW or price; anything closer counts as touching, or as equal
 

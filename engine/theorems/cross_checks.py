@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ..case.model import Case
-from ..clearing.fleet import Fleet
-from ..clearing.optimality import residuals
+from ..clearing.check.optimality import residuals
 from ..clearing.rolling import Dispatch, dispatch
-from ..clearing.solvers import SOLVERS, Solver
+from ..clearing.solver import SOLVERS, Solver
 from ..clearing.window import Plan, Window
 from ..errors import SolverError
 from ..pricing import DEFAULT_SCHEMES, SCHEMES
 from ..progress import Progress, equal_parts
 from ..settlement.books import settle
 from ..studies.chunks import day_chunks, map_chunks
+from ..system.fleet import Fleet
 
 _SAME = 1e-7  # of the typical MW or price
 _FIGURES = ("uplift", "operator_surplus", "consumer_payment", "battery_profit")

@@ -10,16 +10,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Flags, Floats
-from ..clearing.fleet import Fleet
-from ..clearing.optimality import require_optimal
+from ..clearing.check.optimality import require_optimal
+from ..clearing.methods.highs_model import HighsModel
+from ..clearing.methods.tie_solver import binding_only, cheapest_plans
+from ..clearing.program import Program
 from ..clearing.rolling import Dispatch
-from ..clearing.solvers.highs_model import HighsModel
-from ..clearing.solvers.program import Program
-from ..clearing.solvers.tie_solver import binding_only, cheapest_plans
 from ..clearing.window import Window
 from ..pricing import Prices
 from ..progress import Progress, counted, equal_parts
 from ..settlement.opportunity import lost_opportunity_cost
+from ..system.fleet import Fleet
 from .verdict import Outcome, Verdict, count_of, dollars
 
 

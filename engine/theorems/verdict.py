@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ..clearing.fleet import Fleet
+from ..system.fleet import Fleet
 
 
 class Outcome(StrEnum):

@@ -223,17 +223,17 @@ class Market(Program):
 
     def figures_of(self, fleet, plan, day=0):
         """The engine's plan, as (a variable for each node, their means for each step) pairs."""
-        nodes, on_network = range(len(self.steps)), self.case.network and plan.network
+        nodes = range(len(self.steps))
         for name, power in power_by_name(fleet, plan.power[day]).items():
             yield from zip(self.power[name], power / self.size, strict=True)
         for unit, soc in zip(self.case.storage, plan.soc[day].T, strict=True):
             yield self.soc[unit.name], soc / (self.size * self.case.hours)
         for key in ("shortage", "surplus"):
-            by_bus = getattr(on_network, key)[day].T if on_network else getattr(plan, key)[day, None]
+            by_bus = getattr(plan, f"bus_{key}")[day].T
             for bus, mw in zip(shares(self.case, 0), by_bus, strict=True):
                 yield [getattr(self, key)[bus, node] for node in nodes], mw / self.size
         for index, line in enumerate(lines(self.case)):
-            yield [self.flow[line.name, node] for node in nodes], on_network.flow[day, :, index] / self.size
+            yield [self.flow[line.name, node] for node in nodes], plan.flow[day, :, index] / self.size
 
     def held_to(self, fleet, plan, day=0, slack=1e-7):
         """The same program, with the mean over paths of every quantity held to the engine's plan."""

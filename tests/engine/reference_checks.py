@@ -53,7 +53,7 @@ def assert_true_duals(window, bus_price, soc_price=(), shadow_price=()):
 
 def assert_priced_at_duals(day, start):
     plan = day.dispatch.binding
-    on_lines = plan.network.shadow_price[0, start] if day.case.network else ()
+    on_lines = plan.line_price[0, start] if day.case.network else ()
     window = reference.window_of(day.dispatch, start)
     assert_true_duals(window, plan.bus_price[0, start], plan.soc_price[0, start], on_lines)
 

@@ -64,7 +64,7 @@ def _assert_price_rules(window, point, plan):
     kept = np.array([(1 - unit.self_discharge_per_h) ** case.hours for unit in case.storage])
     at_end = [reference.at(unit.end_value, window.start + window.steps[-1]) for unit in case.storage]
     soc_limits = plan.soc_price[0] - np.vstack([kept * plan.soc_price[0, 1:], at_end])
-    on_lines = plan.network.shadow_price if case.network else 0.0
+    on_lines = plan.line_price if case.network else 0.0
     ours = sum(np.abs(prices).sum() for prices in (plan.ramp_dual, soc_limits, on_lines))
     assert ours == pytest.approx(least_shadow, rel=1e-9, abs=1e-6), "the smallest shadow prices"
     by_bus = plan.bus_price[0] if case.network else plan.energy_price.T

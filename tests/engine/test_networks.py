@@ -41,8 +41,8 @@ def test_the_networks_cover_the_awkward_kinds():
 
     found = [kinds(random_network(seed)) for seed in range(24)]
     assert [kind for kind in found[0] if not any(case[kind] for case in found)] == []
-    plans = [solved(seed).dispatch.binding.network for seed in range(24)]
-    for figure in ("shortage", "surplus", "shadow_price"):
+    plans = [solved(seed).dispatch.binding for seed in range(24)]
+    for figure in ("bus_shortage", "bus_surplus", "line_price"):
         assert any(getattr(plan, figure).any() for plan in plans)
 
 
@@ -121,7 +121,7 @@ def test_another_currency_scales_the_prices_and_nothing_else(seed):
     day, rate = solved(seed), [1e-4, 0.01, 150, 15_000][seed % 4]
     ours = day.dispatch.binding
     theirs = dispatch(in_other_money(day.case, rate), [seed % 3]).binding
-    for mw in (lambda plan: plan.power, lambda plan: plan.network.flow):
+    for mw in (lambda plan: plan.power, lambda plan: plan.flow):
         np.testing.assert_allclose(mw(theirs), mw(ours), atol=1e-6 * reference.size(day.case))
     np.testing.assert_allclose(theirs.bus_price / rate, ours.bus_price, atol=1e-6)
 

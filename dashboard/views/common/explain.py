@@ -86,11 +86,11 @@ class Explanation:
 
     def dearest_bus(self) -> str:
         """How one full line makes a price that nobody bid, out of the two at which units can move."""
-        fleet, network, prices = self.fleet, self.plan.network, self.bus_price
-        if network is None or self.day.case.network is None:
+        fleet, prices = self.fleet, self.bus_price
+        if self.day.case.network is None:
             return ""
         names, dear = fleet.grid.bus_names, int(prices.argmax())
-        full = np.flatnonzero(np.abs(network.shadow_price[0, self.interval]) > self.no_price)
+        full = np.flatnonzero(np.abs(self.plan.line_price[0, self.interval]) > self.no_price)
         island = set(nearest_first(self.day.case.network, [names[dear]]))
         movers = {
             cents(prices[fleet.leg_bus[leg]]): leg
@@ -123,12 +123,12 @@ class Explanation:
         )
 
     def _imbalance(self) -> str:
-        by_bus, buses = self.plan.network or self.plan, self.fleet.grid.bus_names
+        buses = self.fleet.grid.bus_names
         for amounts, limit, what in (
-            (by_bus.shortage, "cap", "demand is not met"),
-            (by_bus.surplus, "floor", "output is not needed"),
+            (self.plan.bus_shortage, "cap", "demand is not met"),
+            (self.plan.bus_surplus, "floor", "output is not needed"),
         ):
-            mw = np.ravel(amounts[0, self.interval])
+            mw = amounts[0, self.interval]
             if mw.sum() > self.no_mw:
                 where = (
                     f"At bus {_named(buses, mw > self.no_mw / len(mw))} the price" if self.split else "That"
@@ -177,9 +177,7 @@ class Explanation:
             ("Empty", batteries, lowest & (fleet.min_mwh == 0)),
             ("At the minimum SOC", batteries, lowest & (fleet.min_mwh != 0)),
         ]
-        if network := self.plan.network:
-            priced = np.abs(network.shadow_price[0, now]) > self.no_price
-            groups.append(("Lines", fleet.grid.line_names, priced))
+        groups.append(("Lines", fleet.grid.line_names, np.abs(self.plan.line_price[0, now]) > self.no_price))
         found = [f"{label}: {_named(units, flags)}." for label, units, flags in groups if flags.any()]
         return " ".join(found) or "None in this interval."
 
@@ -190,15 +188,15 @@ class Explanation:
 
     def congestion(self, unit: int) -> list[str]:
         """Nothing without a network."""
-        network, grid, bus = self.plan.network, self.fleet.grid, self.fleet.bus[unit]
-        if network is None:
+        grid, bus = self.fleet.grid, self.fleet.bus[unit]
+        if self.day.case.network is None:
             return []
         if not self.split:
             return ["**The congestion part.** None: no line holds power back, so every bus has one price."]
         part = difference(self.bus_price[bus], self.energy_price)
-        shadow = np.abs(network.shadow_price[0, self.interval])
+        shadow = np.abs(self.plan.line_price[0, self.interval])
         full = shadow > self.no_price
-        forced = (network.flow * network.shadow_price)[0, self.interval] < -self.no_mw * shadow
+        forced = (self.plan.flow * self.plan.line_price)[0, self.interval] < -self.no_mw * shadow
         state = "at a limit" if forced[full].any() else "full"
         cause = "Parts of the network are not connected"
         if full.any():

@@ -21,10 +21,10 @@ from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, comma
 from dashboard.words import text
 from engine import Bids, Case, Study, bids, limits, study
 from engine.case.adjust import battery_named
-from engine.clearing.fleet import Fleet
 from engine.errors import exact
 from engine.pricing import SCHEMES
 from engine.studies.sweeps import PARAMETERS
+from engine.system.fleet import Fleet
 from engine.theorems.verdict import as_good_as_zero
 
 from .findings import CHANGE, Finding, findings

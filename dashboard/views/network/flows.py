@@ -33,16 +33,15 @@ class Flows:
     def of(cls, day: Run) -> Flows:
         plan, network = day.dispatch.binding, day.case.network
         assert network is not None
-        assert plan.network is not None
-        price, shadow_price = plan.bus_price[0], plan.network.shadow_price[0]
+        price, shadow_price = plan.bus_price[0], plan.line_price[0]
         noise = _NOISE * float(np.abs(price).max())
         return cls(
             network,
             day.case.hours,
             price,
             day.dispatch.fleet.grid.shares(0, len(price)) * day.dispatch.days.realised[0, : len(price), None],
-            plan.network.shortage[0],
-            plan.network.flow[0],
+            plan.bus_shortage[0],
+            plan.flow[0],
             np.where(np.abs(shadow_price) > noise, shadow_price, 0.0),
             noise,
         )

@@ -18,7 +18,7 @@ from dashboard.views.common.many_days import chosen_days, note_what_is_left_out,
 from dashboard.words import text
 from engine import Case, example
 from engine.arrays import Flags
-from engine.clearing.fleet import Fleet
+from engine.system.fleet import Fleet
 from engine.theorems.conditions import neighbours
 
 _EXAMPLE, _EXAMPLE_DAYS = "marginal-batteries", 100

@@ -18,8 +18,8 @@ from dashboard.views.common.day import scheme_style
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from engine import Case
-from engine.clearing.fleet import Fleet
 from engine.pricing import SCHEMES, UNIFORM_SCHEMES
+from engine.system.fleet import Fleet
 from engine.theorems.false_bids import day_summary, false_bid_verdict
 from engine.theorems.verdict import Outcome, Verdict, as_good_as_zero
 

@@ -17,7 +17,7 @@ from dashboard.views.common.many_days import chosen_days, commands, note_what_is
 from dashboard.words import text
 from engine import case_json
 from engine.case.adjust import unit_named
-from engine.clearing.notices import tempted_to_cycle
+from engine.studies.notices import tempted_to_cycle
 from engine.theorems.tlmp_guarantee import (
     FEWEST_BIDS,
     FORECAST_ERRORS,

@@ -103,7 +103,7 @@ def check_limits(day, now, said):
         assert named(battery.name, "Full") == (soc > battery.max_mwh - NEAR)
         assert named(battery.name, "Empty") == (soc < NEAR)
     for number, line in enumerate(case.network.lines if case.network else ()):
-        assert named(line.name, "Lines") == (abs(plan.network.shadow_price[0, now, number]) > NEAR)
+        assert named(line.name, "Lines") == (abs(plan.line_price[0, now, number]) > NEAR)
 
 
 def check_stored_energy(day, clock, now, battery, ahead, said):
@@ -234,9 +234,9 @@ def test_network(name, one_shot):
         assert [amount(price) for price, _ in stated] == rounded([prices.max(), prices.min()])
         assert [prices[buses[bus]] for _, bus in stated] == [prices.max(), prices.min()]
         mw, worth, rent = found(f"limit of {MW} MW.* save {MONEY}.* rent of {MONEY}", said)
-        line = abs(plan.network.shadow_price[0, now] * plan.network.flow[0, now]).argmax()
-        assert mw == day.case.network.lines[line].limit_mw == exactly(abs(plan.network.flow[0, now, line]))
-        assert worth == rounded(abs(plan.network.shadow_price[0, now, line]))
+        line = abs(plan.line_price[0, now] * plan.flow[0, now]).argmax()
+        assert mw == day.case.network.lines[line].limit_mw == exactly(abs(plan.flow[0, now, line]))
+        assert worth == rounded(abs(plan.line_price[0, now, line]))
         assert rent == pytest.approx(mw * worth, abs=mw * CENT / 2)
 
 

@@ -38,7 +38,7 @@ def test_all_three_parts_of_tlmp_show_behind_the_line(day):
     # With the line full, a MW more in Valley is half wind at 0 and half gas at 25.
     assert plan.bus_price[0, 3] == pytest.approx([0, 12.5, 25])
     energy, charging = 0.2 * 12.5 + 0.8 * 25, plan.leg_prices(result.dispatch.fleet)[0, 3, -1]
-    assert plan.network.congestion_price[0, 3, 0] == pytest.approx(-energy)
+    assert plan.congestion_price[0, 3, 0] == pytest.approx(-energy)
     assert charging == pytest.approx(result.case.storage[0].charge_value)  # all of it the SOC part
     assert plan.power[0, 17:20, -2].min() > 0
     assert result.books["tlmp"].loc.max() < 1e-6

@@ -9,8 +9,8 @@ import pytest
 from engine import InputError, dispatch, example, run, study, sweep
 from engine.case.adjust import with_forecast_error
 from engine.case.random_markets import random_market
-from engine.clearing.solvers import basis_pool
-from engine.clearing.solvers.highs_model import HighsModel
+from engine.clearing.methods import basis_pool
+from engine.clearing.methods.highs_model import HighsModel
 from engine.pricing import SCHEMES
 from engine.settlement.books import settle
 from engine.studies import chunks

@@ -12,7 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 
 import engine
-from engine.clearing import solvers
+from engine.clearing import methods
 
 ROOT = Path(engine.__file__).parents[1]
 KERNEL = """
@@ -35,7 +35,7 @@ def start(tmp_path, monkeypatch):
     folder = tmp_path / "outer" / "inner"
     folder.mkdir(parents=True)
     for name in ("compiling.py", "kernel_cache.py"):
-        shutil.copy(Path(solvers.__file__).with_name(name), folder)
+        shutil.copy(Path(methods.__file__).with_name(name), folder)
     (folder / "small.py").write_text(KERNEL)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
 
@@ -84,8 +84,8 @@ def test_without_numba_heavy_work_gives_the_same_books():
     job = "engine.study(engine.example('paper-study').replace(scenarios=5), 12).books_frame()['loc'].sum()"
     script = (
         f"import sys; sys.modules['numba'] = None; import engine; print({job}); "
-        "assert 'engine.clearing.solvers.compiling' in sys.modules; "
-        "assert 'engine.clearing.solvers.kernel' not in sys.modules"
+        "assert 'engine.clearing.methods.compiling' in sys.modules; "
+        "assert 'engine.clearing.methods.kernel' not in sys.modules"
     )
     found = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, cwd=ROOT)
     assert float(found.stdout) == pytest.approx(eval(job), rel=1e-9)
@@ -111,7 +111,7 @@ def test_no_machine_is_asked_for_a_numba_that_has_no_wheel(platform, machine, py
 def test_cvxpy_leaves_the_warning_filters_of_other_threads_alone(monkeypatch):
     from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
-    from engine.clearing.solvers import cvxpy_model
+    from engine.clearing.check import cvxpy_model
 
     solve, seen = SolvingChain.solve_via_data, []
 

@@ -9,7 +9,7 @@ from benchmarks.speed_cases import utility_day
 from engine import InputError, check_theorems, dispatch, example, load_case, run
 from engine.case.adjust import scaled_to_fleet
 from engine.case.random_markets import random_market
-from engine.clearing.optimality import residuals
+from engine.clearing.check.optimality import residuals
 from engine.pricing import SCHEMES
 from engine.theorems.cross_checks import compare_solvers
 from engine.theorems.verdict import Outcome

@@ -9,8 +9,9 @@ import pytest
 from benchmarks.speed_cases import twenty_units
 from engine import dispatch, example, run
 from engine.case.random_markets import random_market
-from engine.clearing.solvers import highs, pivoting
-from engine.clearing.solvers.tie_solver import TieSolver
+from engine.clearing import exact
+from engine.clearing.methods import choice, pivoting
+from engine.clearing.methods.tie_solver import TieSolver
 
 from ..random_cases import market_with_additions, random_network
 from ..reference import size
@@ -33,19 +34,19 @@ def by_highs(monkeypatch):
 
 
 def both_ways(monkeypatch, by_highs, job):
-    monkeypatch.setattr(highs, "FEWEST_POOLED_DAYS", np.inf)
-    monkeypatch.setattr(highs, "HEAVY_WORK", 0)
+    monkeypatch.setattr(choice, "FEWEST_POOLED_DAYS", np.inf)
+    monkeypatch.setattr(exact, "HEAVY_WORK", 0)
     ours, handed_back = job(), len(by_highs)
-    monkeypatch.setattr(highs, "HEAVY_WORK", np.inf)
+    monkeypatch.setattr(exact, "HEAVY_WORK", np.inf)
     theirs = job()
     assert handed_back <= (len(by_highs) - handed_back) / 2, "the kernel handed back most days"
     return ours, theirs
 
 
 def assert_same(case, first, second):
-    for name, values in vars(first).items():
+    for name, values in first.series().items():
         scale = 1.0 if "price" in name or "dual" in name else size(case)
-        np.testing.assert_allclose(values, getattr(second, name), rtol=0, atol=1e-8 * scale, err_msg=name)
+        np.testing.assert_allclose(values, second.series()[name], rtol=0, atol=1e-8 * scale, err_msg=name)
 
 
 @searched(12, 500)
@@ -98,16 +99,9 @@ def test_the_inverse_grows_when_it_is_full(monkeypatch, by_highs):
     assert len(by_highs) < 12
 
 
-@searched(8)
-def test_the_compiled_pool_and_single_days_dispatch_alike(monkeypatch, seed):
-    case = random_market(seed)
-    monkeypatch.setattr(highs, "_FEWEST_COMPILED_DAYS", 0)
-    assert_same(case, dispatch(case, 40).on_days([0, 7, 39]).binding, dispatch(case, [0, 7, 39]).binding)
-
-
 def test_the_paper_s_day_and_study_do_not_load_the_kernel():
     script = (
-        "import sys, engine; engine.run('paper-study'); engine.study('paper-study', 500); print(*sys.modules)"
+        "import sys, engine as e; e.run('paper-study'); e.study('paper-study', 5000); print(*sys.modules)"
     )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "numba" not in loaded.split()

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from engine import SolverError, dispatch, run
-from engine.clearing.optimality import residuals
-from engine.clearing.solvers.highs import HighsSolver
-from engine.clearing.solvers.program import Program
-from engine.clearing.window import NetworkPlan
+from engine.clearing.check.optimality import residuals
+from engine.clearing.exact import HighsSolver
+from engine.clearing.program import Program
+from engine.clearing.window import Plan
 from engine.theorems.uniform_price import best_uniform_price
 from tests.engine.support import battery, generator, market
 
@@ -55,7 +55,7 @@ def test_the_right_answer_passes():
     assert passes(triangle(), plan)
 
 
-@pytest.mark.parametrize("field", [field.name for field in fields(NetworkPlan)])
+@pytest.mark.parametrize("field", [field.name for field in fields(Plan)[:-1]])
 @pytest.mark.parametrize("change", [0.01, -0.01, np.nan])
 def test_any_one_altered_figure_fails(field, change):
     case = triangle()

@@ -8,8 +8,8 @@ import pytest
 
 from engine import SolverError, example, load_case, run
 from engine.case.random_markets import random_market
-from engine.clearing.solvers.active_set import ActiveSet
-from engine.clearing.solvers.highs import HighsSolver
+from engine.clearing.exact import HighsSolver
+from engine.clearing.methods.active_set import ActiveSet
 from tests.engine import reference
 from tests.engine.support import battery, cent, generator, market, seeds, with_every
 

@@ -4,7 +4,7 @@ import pytest
 
 from engine import Generator, dispatch, example, run
 from engine.case.random_markets import random_market
-from engine.clearing.solvers.tie_solver import TieSolver
+from engine.clearing.methods.tie_solver import TieSolver
 from tests.engine import reference
 from tests.engine.reference_ties import assert_obeys_the_tie_rules
 from tests.engine.support import assert_same_plans, battery, generator, market, seeds

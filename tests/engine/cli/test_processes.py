@@ -18,7 +18,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX's signals and
 # Market split: a program of 50 binary variables that takes HiGHS hours, inside one call.
 ENDLESS_SOLVE = """
 import ctypes, highspy, numpy as np
-from engine.clearing.solvers.highs_model import HighsModel
+from engine.clearing.methods.highs_model import HighsModel
 def run(*_):
     highs, weights = highspy.Highs(), np.random.default_rng(0).integers(100, size=(6, 50))
     highs.silent()

@@ -71,7 +71,7 @@ def test_mlmp_settles_each_change_of_quantity_at_its_bus(seed):
             power, price, interval = plan.power[0, step], plan.bus_price[0, step], start + step
             net = power[:units] - np.r_[np.zeros(generators), power[units:]]
             served = demand * np.array([*reference.shares(case, interval).values()])
-            served += plan.network.surplus[0, step] - plan.network.shortage[0, step]
+            served += plan.bus_surplus[0, step] - plan.bus_shortage[0, step]
             revenue += case.hours * price[bus_of] * (net - sold[interval])
             payment += case.hours * price @ (served - bought[interval])
             sold[interval], bought[interval] = net, served

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from engine.clearing.fleet import Fleet
 from engine.settlement.opportunity import lost_opportunity_cost
+from engine.system.fleet import Fleet
 
 from .. import reference
 from ..support import battery, generator, market, searched

@@ -5,7 +5,7 @@ import pytest
 import engine
 from benchmarks.job_memory import market
 from engine import InputError, case_json
-from engine.clearing.solvers import Solver
+from engine.clearing.solver import Solver
 from engine.studies.chunks import day_chunks
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import bids, check_theorems, example, run, study, sweep
-from engine.clearing.solvers.highs import HighsSolver
+from engine.clearing.exact import HighsSolver
 from engine.pricing import SCHEMES
 from engine.theorems.cross_checks import compare_tie_rules
 from engine.theorems.tlmp_guarantee import against_forecast_error

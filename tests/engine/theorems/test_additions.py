@@ -8,7 +8,7 @@ import pytest
 
 from engine import check_theorems, dispatch, example
 from engine.case.random_markets import random_market
-from engine.clearing.solvers import SOLVERS
+from engine.clearing.solver import SOLVERS
 from engine.pricing import SCHEMES
 from engine.theorems.conditions import conditions
 from engine.theorems.cross_checks import compare_solvers, compare_tie_rules

@@ -8,7 +8,7 @@ import pytest
 from dashboard.jobs.theorem_jobs import conditions_by_horizon
 from engine import InputError, check_theorems, dispatch, example, limits, study
 from engine.case.random_markets import random_market
-from engine.clearing.solvers.highs import HighsSolver
+from engine.clearing.exact import HighsSolver
 from engine.pricing import SCHEMES, UNIFORM_SCHEMES, Prices
 from engine.studies import chunks
 from engine.theorems.conditions import conditions

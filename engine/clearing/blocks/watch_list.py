@@ -10,9 +10,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Indices
-from ..fleet import Fleet
-from ..window import NetworkPlan, Window
+from ...arrays import Flags, Indices
+from ...system.fleet import Fleet
+from ..window import Plan, Window
 from .power_flow import PowerFlow
 
 _NEAR = 1e-7  # in solver units
@@ -20,7 +20,7 @@ _FEWEST_ADDED = 12  # lines at a time; relieving the worst often clears the rest
 
 
 class WatchList:
-    """`buses`, `lines` and `links` are in order of name. Its rows are the islands, then the lines."""
+    """`buses`, `lines` and `links` are in order of name."""
 
     def __init__(
         self,
@@ -40,13 +40,14 @@ class WatchList:
             self._has_bus[needed] = True
         self.buses = _by_name(self._has_bus, grid.bus_rank)
         self.islands = len(self.power_flow.first_buses)
-        in_island = self.power_flow.island == np.arange(self.islands)[:, None]
-        self.effect: Floats = np.vstack([in_island, self.power_flow.shift_factors(self.lines)])  # [row, bus]
-        self.at_no_injection = np.concatenate([np.zeros(self.islands), self.power_flow.loop_flow[self.lines]])
+        self.in_island = 1.0 * (self.power_flow.island == np.arange(self.islands)[:, None])  # [island, bus]
+        self.shift_factors = self.power_flow.shift_factors(self.lines)  # [line, bus]
 
-    def grown(self, window: Window, plan: NetworkPlan) -> WatchList | None:
+    def grown(self, window: Window, plan: Plan) -> WatchList | None:
         """The list that this plan calls for, or None if the plan stands."""
         fleet, open_nodes = self.fleet, slice(window.settled_steps, None)
+        if not fleet.grid.size:
+            return None
         flows = plan.flow[:, open_nodes]
         flow = np.abs(flows).max(axis=(0, 1), initial=-np.inf)
         beyond = np.maximum(flows - fleet.grid.most_flow, fleet.grid.least_flow - flows)

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats
-from .grid import Grid
+from ...arrays import Floats
+from ...system.grid import Grid
 
 _ROUNDING = 1e-7  # of an angle: a stiff line's own difference is lost in its last digits
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ...arrays import Floats, Indices
 from ...errors import InputError
-from ..grid import Grid, ranks
+from ...system.grid import Grid, ranks
 
 _ROUNDING = 1e-12  # a smaller shift factor is zero
 _LARGEST_FACTOR = 1e6  # MW on a line for one MW of trade; beyond it, reactances cancel

@@ -13,8 +13,8 @@ from scipy import sparse
 from ...arrays import Flags, Floats, clip
 from ...errors import SolverError
 from ...forecasts import draws
-from .program import Bounds, Program
-from .ties import TOLERANCE
+from ..form import Bounds, Form
+from ..ties import TOLERANCE
 
 _LEEWAY = TOLERANCE / 100  # how far a step may pass a limit, so that a sound pivot can be chosen
 _NOISE = 1e-11  # of a direction's largest entry
@@ -22,7 +22,7 @@ _ROUNDING = 1e-14  # of the largest price
 
 
 class ActiveSet:
-    def __init__(self, program: Program, bounds: Bounds) -> None:
+    def __init__(self, program: Form, bounds: Bounds) -> None:
         self._matrix, self.bounds, self._curvature = program.matrix, bounds, 2 * program.quadratic
         self._transposed = program.matrix.T
         blocks = [[sparse.diags_array(self._curvature), self._transposed], [program.matrix, None]]

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Flags
 from ..case.model import CHARGE, DISCHARGE, GENERATION, BidFields, Case, Generator, Storage
+from ..clearing.rolling import Dispatch
 from ..errors import exact, listed
-from .rolling import Dispatch
 
 _MOST_NAMED = 8
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...arrays import Flags, Floats, clip
 from ...errors import SolverError
+from ..form import Bounds, Form
+from ..ties import snap
 from .active_set import ActiveSet
 from .highs_model import HighsModel
-from .program import Bounds, Program
-from .ties import snap
 
 _PIECES = 8
 _WIDEST = 256.0  # in solver units: the size of the flows
@@ -22,7 +22,7 @@ _ZOOMS, _ZOOM, _STEPS_PER_ZOOM = 8, 4, 12
 
 
 class QuadraticSolver:
-    def __init__(self, program: Program, bounds: Bounds) -> None:
+    def __init__(self, program: Form, bounds: Bounds) -> None:
         self.program, self.bounds = program, bounds
         self._curved = program.quadratic > 0
         self._variable_of = np.repeat(np.arange(program.size), np.where(self._curved, _PIECES, 1))

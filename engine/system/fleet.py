@@ -11,7 +11,7 @@ from ..case.availability import safe_limits
 from ..case.model import CHARGE, DISCHARGE, GENERATION, BidFields, Case, Generator, Storage
 from ..errors import InputError, listed
 from .curves import Curves
-from .grid import ONE_BUS, Grid
+from .grid import ONE_BUS, Grid, name_ranks, ranks
 from .profile import Profile
 
 _VAST = 100  # times the flows that demand needs
@@ -61,6 +61,13 @@ class Fleet:
         self.kept = np.array([unit.kept_over(self.hours) for unit in storage])  # of the SOC, over an interval
         self.leaks = bool((self.kept < 1).any())
         self.end_values = Profile([unit.end_value for unit in storage])
+        self.limits_vary = self.upper_limits.varies or self.grid.share_profile.varies
+
+        self.ramped = np.flatnonzero(self.ramp_limited)
+        self.storage_steps = np.flatnonzero(self.curves.leg >= len(generators))
+        self.unit_rank = rank = name_ranks(self.names)
+        self.step_rank = ranks(rank[self.owner[self.curves.leg]])
+        self.battery_rank, self.ramped_rank = ranks(rank[self.discharge]), ranks(rank[self.ramped])
 
         # Solvers work in these units, so that kW and GW markets meet the same tolerances.
         # Powers of two divide without rounding.

@@ -6,17 +6,17 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Indices
+from ..form import Form
+from ..ties import TOLERANCE, Levels
 from . import kernel
-from .program import Program
-from .ties import TOLERANCE, Levels
 
 _FEWEST_SLOTS, _MOST_SLOTS = 300, 1_200  # the inverse is dense: at most 12 MB
 # For the limits' levels and the costs'. Small nudges suit near-ties, and nudges far apart suit long windows.
 _NUDGES = (
-    (np.array([1.0, 5e-5, 2e-6, 4e-8]), np.array([1e-4, 1e-5, 5e-9, 5e-10])),
-    (np.array([1.0, 2e-3, 5e-5, 1e-6]), np.array([1e-3, 1e-4, 1e-7, 1e-8])),
-    (np.array([1.0, 1e-2, 2e-5, 1e-8]), np.array([1e-2, 1e-4, 3e-8, 1e-9])),
-    (np.array([1.0, 1e-6, 3e-8, 5e-10]), np.array([1e-6, 1e-7, 5e-10, 1e-10])),
+    ((5e-5, 2e-6, 4e-8), (1e-4, 1e-5, 5e-9, 5e-10)),
+    ((2e-3, 5e-5, 1e-6), (1e-3, 1e-4, 1e-7, 1e-8)),
+    ((1e-2, 2e-5, 1e-8), (1e-2, 1e-4, 3e-8, 1e-9)),
+    ((1e-6, 3e-8, 5e-10), (1e-6, 1e-7, 5e-10, 1e-10)),
 )
 
 
@@ -25,7 +25,7 @@ class Pivoting:
 
     _state: kernel.State
 
-    def __init__(self, program: Program, levels: Levels, earlier: Pivoting | None = None) -> None:
+    def __init__(self, program: Form, levels: Levels, earlier: Pivoting | None = None) -> None:
         self.program, size, columns = program, program.size, program.columns
         starts, curved = program.matrix.indptr[: columns + 1], np.flatnonzero(program.quadratic)
         row, column = (
@@ -43,7 +43,7 @@ class Pivoting:
             2 * program.quadratic,
         )
         side = np.ones(columns)
-        if earlier is not None and earlier.program.block_columns == program.block_columns:
+        if earlier is not None and earlier.program.node_columns == program.node_columns:
             shared = min(columns, earlier.program.columns)
             side[:shared] = earlier._state.side[:shared]
         slots = max(_FEWEST_SLOTS, 0 if earlier is None else len(earlier._state.member))
@@ -95,13 +95,13 @@ class Pivoting:
         if attempt not in self._cost_rules:
             nudge = levels.cost_nudge(program, cost_sizes) * (program.quadratic == 0)
             self._cost_rules[attempt] = np.vstack([levels.tie_costs, nudge])
-        limits = np.zeros((3, len(limit_sizes) + 2, program.size))
+        limits = np.zeros((3, len(levels.lower) + 2, program.size))
         limits[0, :-2], limits[1, :-2], limits[2, :-2, program.columns :] = (
             levels.lower,
             levels.upper,
             levels.rhs,
         )
-        limits[:, -1] = limit_sizes @ limits[:, :-2]
+        limits[:, -1] = levels.limit_weights(limit_sizes) @ limits[:, :-2]
         self._rules[attempt] = kernel.Rules(
             self._cost_rules[attempt], limits[0], limits[1], limits[2], TOLERANCE
         )

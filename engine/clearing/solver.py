@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...arrays import Indices
-from ...errors import InputError, SolverError, listed
-from ..fleet import Fleet
-from ..optimality import Check
-from ..window import Plan, Window
-from .highs import HighsSolver
-from .power_flow import PowerFlow
+from ..arrays import Indices
+from ..errors import InputError, SolverError, listed
+from ..system.fleet import Fleet
+from .blocks.power_flow import PowerFlow
+from .check.optimality import Check
+from .exact import HighsSolver
+from .window import Plan, Window
 
 if TYPE_CHECKING:
-    from .cvxpy_model import CvxpySolver
+    from .check.cvxpy_model import CvxpySolver
 
 SOLVERS = ("highs", "cvxpy", "scs")
-_VALUES_PER_CHECK = 40_000
+_VALUES_PER_CHECK = 50_000
 
 
 class Solver:
@@ -37,7 +37,7 @@ class Solver:
             self._backend = HighsSolver(fleet, heavy)
         else:
             PowerFlow(fleet.grid)  # refuses reactances that cancel
-            from . import cvxpy_model  # cvxpy takes a second to import
+            from .check import cvxpy_model  # cvxpy takes a second to import
 
             self._backend = cvxpy_model.CvxpySolver(fleet, "SCS" if name == "scs" else "HIGHS")
 
@@ -62,7 +62,10 @@ class Solver:
                 self._check(unchecked)  # an earlier wrong answer may be the cause
                 raise self._failure(window, str(error)) from None
             unchecked.append((window, plan))
-            if len(unchecked) * plan.power.size >= _VALUES_PER_CHECK:
+            if (
+                len(unchecked) * (plan.power.size + plan.flow.size + plan.bus_shortage.size)
+                >= _VALUES_PER_CHECK
+            ):
                 self._check(unchecked)
             return plan
 
@@ -91,17 +94,13 @@ class Solver:
 
     def _failure(self, window: Window, reason: str) -> SolverError | InputError:
         grid = self.fleet.grid
-        forced = ~grid.is_link & ((grid.least_flow > 0) | (grid.most_flow < 0))
-        if forced.any() and "infeasible" in reason.lower():
+        forcing = (grid.shift != 0) | (~grid.is_link & ((grid.least_flow > 0) | (grid.most_flow < 0)))
+        if forcing.any() and "infeasible" in reason.lower():
+            names = listed(np.array(grid.line_names)[forcing].tolist())
             return InputError(
-                f"network.lines: the negative limit of {listed(np.array(grid.line_names)[forced].tolist())} "
-                "forces more power round a loop than its other lines can carry, whatever the dispatch"
-            )
-        if grid.shift.any() and "infeasible" in reason.lower():
-            shifters = listed(np.array(grid.line_names)[grid.shift != 0].tolist())
-            return InputError(
-                f"network.lines: the phase shift on {shifters} drives more power round a loop than its "
-                "limits allow, whatever the dispatch; lower shift_degrees, or raise limit_mw"
+                f"network.lines: the {'phase shift on' if grid.shift.any() else 'negative limit of'} {names} "
+                "drives more power round a loop than its limits allow, whatever the dispatch; "
+                f"{'lower shift_degrees, or ' * grid.shift.any().item()}raise limit_mw"
             )
         remedy = (
             "Look for sizes or prices that differ by many orders of magnitude."
@@ -122,6 +121,7 @@ def _stacked(answers: list[tuple[Window, Plan]]) -> tuple[Window, Plan, Indices]
     window = Window(
         windows[0].start, *map(joined, list(zip(*(vars(one).values() for one in windows), strict=True))[1:])
     )
-    plan = type(plans[0])(*map(joined, zip(*(one.arrays() for one in plans), strict=True)))
+    series = [one.series() for one in plans]
+    plan = Plan.of({name: joined([one[name] for one in series]) for name in series[0]})
     starts = np.repeat([one.start for one in windows], [len(one.demand) for one in windows])
     return window, plan, starts[:, None] + window.tree.step

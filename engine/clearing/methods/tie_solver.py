@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Flags, Floats, Indices
+from ..form import Bounds, Form
+from ..ties import TOLERANCE, Levels, snap
 from .highs_model import HighsModel
-from .program import Bounds, Program
 from .quadratic import QuadraticSolver
-from .ties import LIMIT_NUDGES, TOLERANCE, Levels, snap
 
 _INWARDS = np.array([1.0, -1.0])[:, None]  # from a lower limit, and from an upper one
 _MOST_DENSE = 30_000  # entries; up to here a dense product is the faster
@@ -16,7 +16,7 @@ _MOST_DENSE = 30_000  # entries; up to here a dense product is the faster
 
 class TieSolver:
     def __init__(
-        self, program: Program, bounds: Bounds, model: HighsModel, levels: Levels | None = None
+        self, program: Form, bounds: Bounds, model: HighsModel, levels: Levels | None = None
     ) -> None:
         self.program, self.model = program, model
         levels = levels or Levels.of(program, bounds)
@@ -25,15 +25,16 @@ class TieSolver:
         self._transposed = self._matrix.T if small else program.matrix.T
         self._cost_nudge = levels.cost_nudge(program)
         self._cost = self._nudged_cost = np.empty(0)
-        self._quadratic = QuadraticSolver(program, bounds) if program.fleet.curves.curved else None
+        self._quadratic = QuadraticSolver(program, bounds) if program.quadratic.any() else None
         self.use(levels)
 
     def use(self, levels: Levels) -> None:
         """Take up another window's limits."""
         self.levels, self.bounds = levels, levels.bounds
         self._limits = np.stack([levels.lower, levels.upper], axis=1)
-        self._nudged_limits = LIMIT_NUDGES @ levels.lower, LIMIT_NUDGES @ levels.upper
-        self._rhs_nudge = LIMIT_NUDGES @ levels.rhs
+        weights = levels.limit_weights()
+        self._nudged_limits = weights @ levels.lower, weights @ levels.upper
+        self._rhs_nudge = weights @ levels.rhs
         if self._quadratic:
             self._quadratic.use(self.bounds)
 
@@ -109,7 +110,7 @@ class TieSolver:
 
 
 def cheapest_plans(
-    program: Program,
+    program: Form,
     model: HighsModel,
     cost: Floats,
     bounds: Bounds,

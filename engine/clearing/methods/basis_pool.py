@@ -13,8 +13,8 @@ import numpy as np
 
 from ...arrays import Floats, Indices
 from ...forecasts import draws
-from .program import Program
-from .ties import TOLERANCE, Levels, leading_sign, snap
+from ..form import Form
+from ..ties import TOLERANCE, Levels, leading_sign, snap, spread
 
 _UNKNOWN, _DEAD_END = -1, -2
 _SMALLEST_PIVOT = 1e-7
@@ -24,14 +24,12 @@ _BOUNDS_PER_WINDOW = 50_000  # about this many bounds are spent on finding which
 # Blocks this small stay in the cache, and BLAS starts no threads for them.
 _PRODUCT_SIZE = 250_000
 # Finite stand-ins for the tie levels. They only choose where a day starts.
-_COST_WEIGHTS = np.array([1.0, 1e-4, 1e-6, 1e-8, 1e-9])
-_LIMIT_WEIGHTS = np.array([1.0, 1e-4, 1e-5, 1e-6])
+_COST_WEIGHTS, _LIMIT_WEIGHTS = (1e-4, 1e-6, 1e-8, 1e-9), (1e-4, 1e-5, 1e-6)
+_DAYS_PER_BLOCK = 512
 
 
 class BasisPool:
-    _days_per_block = 512
-
-    def __init__(self, program: Program, levels: Levels, cost: Floats, first_basis: Indices) -> None:
+    def __init__(self, program: Form, levels: Levels, cost: Floats, first_basis: Indices) -> None:
         self._levels, self._parameter_rows = levels, program.parameter_rows
         self._matrix, self._columns = program.matrix.toarray(), program.columns
         self._costs = np.vstack([cost, levels.tie_costs])
@@ -103,8 +101,7 @@ class BasisPool:
 
     def _walk(self, inputs: Floats, at: Indices) -> tuple[Indices, Floats, Indices]:
         """Each day's last basis, its basic values there, and the days for which that is not optimal."""
-        size = self._days_per_block
-        blocks = (slice(first, first + size) for first in range(0, len(at), size))
+        blocks = (slice(first, first + _DAYS_PER_BLOCK) for first in range(0, len(at), _DAYS_PER_BLOCK))
         solved, edges = map(
             np.concatenate, zip(*(self._try(inputs[part], at[part]) for part in blocks), strict=True)
         )
@@ -207,11 +204,12 @@ class BasisPool:
         table["response"][where, -1] = solved[:, 0]
         table["lower"][where], table["upper"][where] = lower[:, 0] - leeway_below, upper[:, 0] + leeway_above
         table["neighbour"][where] = _UNKNOWN
-        weights = _COST_WEIGHTS[: len(self._costs)]
+        weights = spread(_COST_WEIGHTS, len(levels.tie_costs), first=1.0)
+        limit_weights = levels.limit_weights(_LIMIT_WEIGHTS)
         price = weights @ duals
-        at_rest = (weights @ reduced) * (_LIMIT_WEIGHTS @ resting)
+        at_rest = (weights @ reduced) * (limit_weights @ resting)
         table["bound"][where, :-1] = price[:, self._parameter_rows]
-        table["bound"][where, -1] = price @ (_LIMIT_WEIGHTS @ levels.rhs) + at_rest.sum(axis=1)
+        table["bound"][where, -1] = price @ (limit_weights @ levels.rhs) + at_rest.sum(axis=1)
 
 
 def _distinct(numbers: Indices, limit: int) -> tuple[Indices, Indices]:

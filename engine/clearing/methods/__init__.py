@@ -1,0 +1,1 @@
+"""Ways to solve many days of one program. They see plain arrays, and know nothing of markets."""

@@ -1,0 +1,1 @@
+"""A case's units, bids and network as arrays, which every later stage reads."""
