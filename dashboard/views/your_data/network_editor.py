@@ -53,7 +53,11 @@ def _profile(market: Market) -> None:
             earlier = -market.clock.first_minute
             desk.change("the Californian day", lambda: adjust.with_demand(case, mw, 60, earlier), 0)
         dropped = " It drops the case's given forecasts." * (case.demand.forecasts_mw is not None)
-        st.caption(f"The Californian day is CAISO's net demand of {date}, scaled to this peak.{dropped}")
+        twice = " It is already net of wind and solar, so this case's own would count twice."
+        twice *= any(unit.available_mw for unit in case.generators)
+        st.caption(
+            f"The Californian day is CAISO's net demand of {date}, scaled to this peak.{twice}{dropped}"
+        )
     st.button("Use my own file", on_click=lambda: link.current().set("data_view", "demand"))
 
 
