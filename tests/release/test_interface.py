@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import engine
+from engine.cli.arguments import build_parser
 
 RELEASED = json.loads((Path(__file__).parent / "interface.json").read_text())
 
@@ -36,6 +37,8 @@ def test_a_changed_signature_shows():
 
 
 @pytest.mark.parametrize("command", RELEASED["flags"])
-def test_every_released_flag_is_still_taken(cli, command):
-    words = set(cli(command, "--help")[1].replace(",", " ").split())
+def test_every_released_flag_is_still_taken(capsys, command):
+    with pytest.raises(SystemExit):
+        build_parser().parse_args([command, "--help"])
+    words = set(capsys.readouterr().out.replace(",", " ").split())
     assert set(RELEASED["flags"][command]) <= words
