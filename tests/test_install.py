@@ -30,7 +30,9 @@ def installed(tmp_path_factory):
 def test_every_library_that_the_product_imports_is_required():
     imported = set()
     for file in (
-        file for folder in ("engine", "dashboard", "pages") for file in (ROOT / folder).rglob("*.py")
+        file
+        for folder in ("engine", "charts", "dashboard", "pages")
+        for file in (ROOT / folder).rglob("*.py")
     ):
         for node in ast.walk(ast.parse(file.read_bytes())):
             if isinstance(node, ast.Import):
@@ -38,7 +40,7 @@ def test_every_library_that_the_product_imports_is_required():
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 imported.add(node.module.partition(".")[0])
     libraries = (
-        imported - sys.stdlib_module_names - {"engine", "dashboard", "distributed"}
+        imported - sys.stdlib_module_names - {"engine", "charts", "dashboard", "distributed"}
     )  # Dask is an extra
     providers = packages_distributions()
     needed = {providers[library][0].lower().replace("_", "-") for library in libraries}

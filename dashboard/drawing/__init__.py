@@ -1,1 +1,1 @@
-"""Charts, their colours and their clock."""
+"""Charts and columns on the page."""

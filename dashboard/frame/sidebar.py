@@ -11,7 +11,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.drawing.clock import Clock
+from charts.clock import Clock
 from dashboard.state import controls, link, pin
 from dashboard.state.controls import Range
 from dashboard.state.market import OWN, Market, open_case, own_case, settle_case_in_link

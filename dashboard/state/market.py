@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from dashboard.drawing.clock import Clock
+from charts.clock import Clock
 from engine import EXAMPLES, Case, InputError, example
 
 from . import link

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Panel, Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Panel, Series, Style, colours
+from charts.clock import Clock
+from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls
 from dashboard.state.market import Market
@@ -71,7 +72,7 @@ def _whole_day(market: Market, day: Run) -> None:
             soc_panel(day, batteries, 85, before, shown),
         ]
     with chart:
-        charts.panels("Dispatch", market.clock, panels)
+        show(charts.panels("Dispatch", market.clock, panels))
     with figures:
         with st.container(horizontal=True):
             _figures(day, before)
@@ -94,25 +95,25 @@ def _figures(day: Run, before: Run | None) -> None:
     def energy(mw: float, signed: bool = False) -> str:
         return f"{text.number(day.case.hours * mw, signed)} MWh"
 
-    def show(label: str, about: str, figure: Callable[[Run], float], write: Callable[..., str]) -> None:
+    def add(label: str, about: str, figure: Callable[[Run], float], write: Callable[..., str]) -> None:
         metric(label, figure, day, before, write, about)
 
     about = "The bid-in cost of what was dispatched."
-    show("Dispatch cost", about, lambda run: run.books["lmp"].cost[0].sum(), text.money)
+    add("Dispatch cost", about, lambda run: run.books["lmp"].cost[0].sum(), text.money)
     if day.case.storage:
         legs = day.dispatch.fleet.discharge
         about = "What all batteries discharged. In the charts, charging is below zero."
-        show("Battery output", about, lambda run: run.dispatch.binding.power[..., legs].sum(), energy)
+        add("Battery output", about, lambda run: run.dispatch.binding.power[..., legs].sum(), energy)
     if _variable(day.case):
-        show(
+        add(
             "Curtailed", TERMS["Curtailment"], lambda run: _curtailed(run, run.dispatch.binding).sum(), energy
         )
     if day.dispatch.binding.shortage.any():
-        show(
+        add(
             "Shortage", TERMS["Shortage and surplus"], lambda run: run.dispatch.binding.shortage.sum(), energy
         )
     if day.dispatch.binding.surplus.any():
-        show("Surplus", TERMS["Shortage and surplus"], lambda run: run.dispatch.binding.surplus.sum(), energy)
+        add("Surplus", TERMS["Shortage and surplus"], lambda run: run.dispatch.binding.surplus.sum(), energy)
 
 
 def _one_window(market: Market, day: Run) -> None:
@@ -142,7 +143,7 @@ def _one_window(market: Market, day: Run) -> None:
     else:
         panels = [Panel("Power (MW)", power, 110), _fan(day, start), Panel("Output (MW)", outcome_series, 70)]
     with chart:
-        charts.panels("Window plan", clock, panels, held, drawn, choose_interval)
+        show(charts.panels("Window plan", clock, panels, held, drawn, clickable=True), choose_interval)
 
 
 def _window_in_words(day: Run, clock: Clock, start: int, plan: Plan, unit: int) -> str:

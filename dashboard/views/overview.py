@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts
-from dashboard.drawing.charts import Panel
+import charts
+from charts import Panel
+from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.frame import ranges
 from dashboard.frame.page import page_link
@@ -78,7 +79,7 @@ def _chart(market: Market, day: Run, before: Run | None, unit: int) -> None:
         panels = [Panel("Price ($/MWh)", prices, 360)]
     else:
         panels = [Panel("Price ($/MWh)", prices, 200), soc_panel(day, [unit], 85, before, [unit])]
-    charts.panels("Prices", market.clock, panels)
+    show(charts.panels("Prices", market.clock, panels))
 
 
 def _figure(pick: Callable[[Books], float], scheme: str, day: Run) -> float:

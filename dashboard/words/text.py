@@ -6,6 +6,12 @@ import math
 import re
 from collections.abc import Sequence
 
+from charts.figures import cents as cents
+from charts.figures import counted as counted
+from charts.figures import dollars as dollars
+from charts.figures import is_zero as is_zero
+from charts.figures import number as number
+
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns these into emoji, arrows and links even when escaped. An invisible joiner parts them.
 _REWRITTEN = re.compile(r"(?i)(:(?=\S)|@|www|[-<>~](?=[->=]))")
@@ -24,19 +30,6 @@ def names(units: Sequence[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def is_zero(value: float) -> bool:
-    """Rounding noise counts as nothing."""
-    return abs(value) < 5e-7
-
-
-def number(value: float, signed: bool = False) -> str:
-    """MW, MWh and other quantities: at most two decimals, or two digits of a smaller one."""
-    if is_zero(value):
-        return "0"
-    decimals = max(2, 1 - math.floor(math.log10(abs(value))))
-    return ("−" if value < 0 else "+" * signed) + f"{abs(value):,.{decimals}f}".rstrip("0").removesuffix(".")
-
-
 def share(fraction: float) -> str:
     """In whole per cent, but with the decimals that keep some from reading as none, or most as all."""
     for decimals in range(7):
@@ -44,11 +37,6 @@ def share(fraction: float) -> str:
         if float(digits) not in (0, 100):
             return f"{digits}%"
     return f"{round(100 * fraction)}%"
-
-
-def cents(value: float) -> float:
-    """An amount as it is written. Rounding noise goes first, so that equal amounts round alike."""
-    return round(round(float(value), 7), 2)
 
 
 def difference(value: float, less: float) -> float:
@@ -75,14 +63,6 @@ def _under_a_cent(value: float) -> float:
     return max(min(float(value), 0.004), -0.004)
 
 
-def dollars(value: float, signed: bool = False) -> str:
-    """Every amount and price is written to the cent. Nothing is $0, and less than a cent is ≈$0."""
-    digits = f"{abs(cents(value)):,.2f}"
-    if digits == "0.00":
-        return "$0" if is_zero(value) else "≈$0"
-    return f"{'−' if value < 0 else '+' * signed}${digits}"
-
-
 def money(value: float, signed: bool = False) -> str:
     """`dollars` for Markdown, where a bare dollar sign starts LaTeX."""
     return dollars(value, signed).replace("$", "\\$")
@@ -90,7 +70,3 @@ def money(value: float, signed: bool = False) -> str:
 
 def price(value: float) -> str:
     return f"{money(value)}/MWh"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,4 +1,4 @@
-from dashboard.drawing import colours
+from charts import colours
 from engine import example
 
 FLEET = example("two-batteries").replace(

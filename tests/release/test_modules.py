@@ -27,7 +27,7 @@ def test_every_released_module_imports_from_a_checkout():
 
 def test_the_project_uses_only_the_new_names():
     gone = {f"engine.{old}" for old, new in MOVED.items() if not new.startswith(f"{old}.")}
-    for folder in ("engine", "dashboard", "benchmarks", "tests"):
+    for folder in ("engine", "charts", "dashboard", "benchmarks", "tests"):
         for path in (ROOT / folder).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.ImportFrom):
@@ -41,11 +41,12 @@ def test_the_project_uses_only_the_new_names():
     [
         ("engine/clearing/window.py", "from ..pricing import lmp"),
         ("engine/studies/sweeps.py", "import altair"),
+        ("charts/kinds.py", "import streamlit"),
         ("dashboard/state/link.py", "from dashboard.frame import page"),
     ],
 )
 def test_the_layer_check_fails_on_a_wrong_import(tmp_path, file, line):
-    for folder in ("engine", "dashboard"):
+    for folder in ("engine", "charts", "dashboard"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     with (tmp_path / file).open("a") as source:

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Style
+import charts
+from charts import Style, colours
+from dashboard.drawing.show import download, show
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import Run
@@ -43,7 +44,7 @@ def profit_chart(profits: Sequence[tuple[str, str, float, float]]) -> None:
         )
         parts.append((label, Style("LOC uplift", colours.OTHERS, "band"), uplift))
     parts.sort(key=lambda part: part[1].name == "LOC uplift")
-    charts.bars("Profit and uplift", "Profit ($)", parts)
+    show(charts.bars("Profit and uplift", "Profit ($)", parts))
 
 
 def market_profit(books: Books, unit: int) -> float:
@@ -75,7 +76,7 @@ def totals_table(totals: pd.DataFrame) -> None:
     st.dataframe(
         _labelled(totals[list(config)]), column_config=config, hide_index=True, alt="The books by scheme"
     )
-    charts.download("Books by scheme", lambda: totals)
+    download("Books by scheme", lambda: totals)
 
 
 def units_table(books: pd.DataFrame) -> None:
@@ -90,7 +91,7 @@ def units_table(books: pd.DataFrame) -> None:
         _labelled(books[list(config)]), column_config=config, hide_index=True, alt="The books by unit"
     )
     st.caption("Each figure is rounded alone, so a row's sum can miss a cent. The download has every digit.")
-    charts.download("Books by unit", lambda: books)
+    download("Books by unit", lambda: books)
 
 
 def _labelled(frame: pd.DataFrame) -> pd.DataFrame:

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Panel, Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Panel, Series, Style, colours
+from charts.clock import Clock
+from dashboard.drawing.show import show
 from dashboard.frame.sidebar import SUNNY_DAY
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
@@ -194,7 +195,18 @@ def price_chart(
     on_click: Callable[[int], None] | None = None,
 ) -> None:
     series = price_series(day, unit)
-    charts.timeline("Prices", "Price ($/MWh)", clock, series, one_interval(marked), height, on_click=on_click)
+    show(
+        charts.timeline(
+            "Prices",
+            "Price ($/MWh)",
+            clock,
+            series,
+            one_interval(marked),
+            height,
+            clickable=on_click is not None,
+        ),
+        on_click,
+    )
 
 
 def unit_colour(day: Run, unit: int, among: Sequence[int] = ()) -> str:
@@ -240,7 +252,7 @@ def soc_chart(
 ) -> None:
     """`batteries` are positions in the case's storage."""
     units = [len(day.case.generators) + battery for battery in batteries]
-    charts.panels("State of charge", clock, [soc_panel(day, units, height)], one_interval(marked))
+    show(charts.panels("State of charge", clock, [soc_panel(day, units, height)], one_interval(marked)))
 
 
 def unit_profit_chart(day: Run, unit: int) -> None:

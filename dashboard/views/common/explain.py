@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboard.drawing.clock import Clock
+from charts.clock import Clock
 from dashboard.views.network.layout import nearest_first
 from dashboard.words import text
 from dashboard.words.text import cents, difference, equals, money, number, plain, price

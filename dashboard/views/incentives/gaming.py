@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts
-from dashboard.drawing.charts import Curve, Style
+import charts
+from charts import Curve, Style
+from dashboard.drawing.show import show
 from dashboard.frame.ranges import first_bid
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
@@ -147,7 +148,7 @@ def _profit_against_bid(
     left, right = st.columns(2)
     with left:
         st.markdown("**Gain over the true bid.** The dotted rule is yours.")
-        charts.curves("Gain against bid", title, "$ per day", totals, truth + shift, height=250)
+        show(charts.curves("Gain against bid", title, "$ per day", totals, truth + shift, height=250))
     with right:
         st.markdown("**Profit, split** into market profit and uplift")
-        charts.curves("Profit against bid", title, "$ per day", parts, truth + shift, height=250)
+        show(charts.curves("Profit against bid", title, "$ per day", parts, truth + shift, height=250))

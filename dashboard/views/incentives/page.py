@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Series, Style
+import charts
+from charts import Series, Style, colours
+from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import wrap_columns
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
@@ -75,7 +76,7 @@ def _all_schemes(market: Market) -> None:
             (SCHEMES[name].label, Style(SCHEMES[name].label, colours.SCHEMES[name], "band"), uplift[name])
             for name in schemes
         ]
-        charts.bars("Uplift by scheme", "Uplift ($ per day)", parts, legend=False)
+        show(charts.bars("Uplift by scheme", "Uplift ($ per day)", parts, legend=False))
         books.totals_table(totals)
         st.caption(
             "The paper names PMP, CMP and MLMP without defining them. The glossary, under Lessons, has ours."
@@ -111,4 +112,4 @@ def _fan(market: Market) -> None:
             f"{text.number(highest.max())} MW.** Each day is the profile plus noise of "
             f"{100 * case.demand.noise:g}% of mean demand, and keeps its draws whatever else you change."
         )
-        charts.timeline("Simulated demand", "Demand (MW)", market.clock, series, height=360)
+        show(charts.timeline("Simulated demand", "Demand (MW)", market.clock, series, height=360))

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Curve
+import charts
+from charts import Curve, colours
+from dashboard.drawing.show import download, show
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state import controls
@@ -129,7 +130,7 @@ def draw(market: Market, battery: str) -> None:
         f"false bid is {text.price(_SHIFT)} above or below the truth, with prices held fixed. A "
         "battery that moves its own price can gain under TLMP too: see *Try to game the market*."
     )
-    charts.download("Six panels", lambda: _table(lines, axis))
+    download("Six panels", lambda: _table(lines, axis))
     st.subheader("Do the paper's findings hold here?", anchor=False)
     zero = max(as_good_as_zero(Fleet(one)) for one in cases)
     st.markdown("\n".join(_verdict_line(finding, axis) for finding in findings(studies, gains, unit, zero)))
@@ -171,7 +172,10 @@ def _legend(schemes: Sequence[str]) -> str:
 def _panel(title: str, axis: _Axis, lines: Sequence[Curve]) -> None:
     st.markdown(f"**{title}**")
     scale = "tight" if title == _BOOK_PANELS["consumer_payment"] else "linear"
-    charts.curves(title, axis.title, "$ per day", lines, scale=scale, height=_HEIGHT, alone=False)
+    show(
+        charts.curves(title, axis.title, "$ per day", lines, scale=scale, height=_HEIGHT, legend=False),
+        downloadable=False,
+    )
 
 
 def _table(panels: dict[str, list[Curve]], axis: _Axis) -> pd.DataFrame:

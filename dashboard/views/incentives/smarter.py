@@ -5,8 +5,9 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.estimates import Column, estimates
+from charts import colours
+from charts.estimates import Column, estimates
+from dashboard.drawing.show import download, show
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
@@ -101,7 +102,12 @@ def _pictures(found: Operators, table: pd.DataFrame, labels: list[str]) -> None:
         with place:
             means, errors = table[figure].to_numpy(), table[f"{figure}_se"].to_numpy()
             is_change = figure == "cost_change"
-            estimates(labels, Column(title, colour, means, errors, is_change), 0.0 if is_change else widest)
+            show(
+                estimates(
+                    labels, Column(title, colour, means, errors, is_change), 0.0 if is_change else widest
+                ),
+                downloadable=False,
+            )
     shown = {
         "lmp_uplift": "All units' LOC, R-LMP",
         "tlmp_uplift": "All units' LOC, TLMP",
@@ -111,7 +117,7 @@ def _pictures(found: Operators, table: pd.DataFrame, labels: list[str]) -> None:
         title: list(map(_estimate, table[figure], table[f"{figure}_se"])) for figure, title in shown.items()
     }
     st.table(pd.DataFrame(cells, index=[text.plain(label) for label in labels]), border="horizontal")
-    charts.download("Smarter operators", lambda: table.reset_index().assign(operator=labels))
+    download("Smarter operators", lambda: table.reset_index().assign(operator=labels))
 
 
 def _estimate(mean: float, error: float) -> str:

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import chart_specs, charts, colours
-from dashboard.drawing.chart_specs import Spec, layer, quantity
-from dashboard.drawing.charts import Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Chart, Series, Style, colours, specs
+from charts.clock import Clock
+from charts.specs import Spec, layer, quantity
+from dashboard.drawing.show import show
 from dashboard.frame.ranges import first_bid
 from dashboard.views.network import layout
 from dashboard.views.network.flows import bus_label
@@ -57,14 +58,16 @@ def _offers_and_demand(case: Case) -> None:
     if case.demand.forecasts_mw and not np.allclose(forecast[:count], demand[: len(forecast)]):
         series.append(Series(Style("First forecast", colours.NEUTRAL, "dashed"), forecast))
     unsettled = range(settled, count) or None
-    charts.timeline(
-        "The market",
-        "Generators' offers (MW)",
-        Clock(0, case.interval_minutes, settled),
-        series,
-        unsettled,
-        _HEIGHT,
-        count,
+    show(
+        charts.timeline(
+            "The market",
+            "Generators' offers (MW)",
+            Clock(0, case.interval_minutes, settled),
+            series,
+            unsettled,
+            _HEIGHT,
+            count,
+        )
     )
 
 
@@ -84,7 +87,7 @@ def _wiring(case: Case, network: Network) -> None:
         title = bus_label(bus.name).capitalize() if bus.name.isdecimal() else bus.name
         rows.append((*place[bus.name], *place[bus.name], title, "\n".join(here)))
     frame = pd.DataFrame(rows, columns=["x", "y", "x2", "y2", "bus", "words"])
-    charts.show("The market", _wiring_spec(), frame, _HEIGHT, lambda: frame[["bus", "words"]])
+    show(Chart("The market", _wiring_spec(), frame, _HEIGHT, lambda: frame[["bus", "words"]]))
 
 
 def _wiring_spec() -> Spec:
@@ -120,7 +123,7 @@ def _wiring_spec() -> Spec:
         ),
     ]
     halves = [{"calculate": f"(datum.{axis} + datum.{axis}2) / 2", "as": f"middle_{axis}"} for axis in "xy"]
-    return chart_specs.finished({"data": {"name": chart_specs.DATA}, "transform": halves, "layer": layers})
+    return specs.finished({"data": {"name": specs.DATA}, "transform": halves, "layer": layers})
 
 
 def _with_offer(unit: Generator) -> str:

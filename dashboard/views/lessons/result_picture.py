@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Panel, Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Panel, Series, Style, colours
+from charts.clock import Clock
+from dashboard.drawing.show import show
 from dashboard.views.common import books
 from dashboard.views.common.day import net_output, price_chart, run_day, scheme_style, unit_profit_chart
 from dashboard.views.network.map import network_map
@@ -68,4 +69,4 @@ def _price_over_output(day: Run, clock: Clock, unit: int, label: str, other_mw: 
         Series(Style(label, colours.NEUTRAL, "dashed"), other_mw),
     ]
     parts = [Panel("$/MWh", [Series(scheme_style("lmp"), price)], 70), Panel("Output (MW)", schedules, 110)]
-    charts.panels("Price and schedules", clock, parts)
+    show(charts.panels("Price and schedules", clock, parts))

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from dashboard.drawing import colours
+from charts import colours
 from dashboard.words import text
 
 from ..common.day import net_output

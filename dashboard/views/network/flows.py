@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.drawing.clock import Clock
+from charts.clock import Clock
 from dashboard.words import text
 from engine import Network, Run
 from engine.arrays import Floats, Indices

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dashboard.drawing import colours
+from charts import colours
 from engine.arrays import Floats
 
 from .flows import bus_label

@@ -5,7 +5,8 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts
+from charts import Chart
+from dashboard.drawing.show import show
 from engine import Run
 
 from . import layout
@@ -25,7 +26,7 @@ def network_map(day: Run, interval: int, line: int | None = None, height: int | 
     marks = [*line_marks(scene, lines[:_MOST_LINES], line), *bus_marks(scene)]
     spec = map_spec(scene.radius, _margins(scene, marks), scene.price_range is None, scene.detailed)
     height = height or (400 if len(scene.buses) <= MOST_NAMED else 520)
-    charts.show("Network map", spec, pd.DataFrame(marks), height, lambda: pd.concat(tables(day, interval)))
+    show(Chart("Network map", spec, pd.DataFrame(marks), height, lambda: pd.concat(tables(day, interval))))
     st.caption(_key(scene, len(lines)))
 
 

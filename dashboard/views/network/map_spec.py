@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-from dashboard.drawing import colours
-from dashboard.drawing.chart_specs import DATA, Spec
+from charts import colours
+from charts.specs import DATA, Spec
 
 _CHEAP_TO_DEAR = ("#fbf6c8", "#93d3bc", "#2f7fb8", "#3b2a8c")  # no red, which is for full lines
 _INK = "(luminance(background) > 0.4 ? '#262730' : '#f2f3f6')"

@@ -8,9 +8,10 @@ from itertools import cycle
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Series, Style, colours
+from charts.clock import Clock
+from dashboard.drawing.show import download, show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.frame.page import page_link
 from dashboard.state import controls, link, network_settings
@@ -214,8 +215,11 @@ def _prices_by_bus(flows: Flows, clock: Clock, interval: int) -> None:
     for number, colour, kind in zip(shown, _BUS_COLOURS, cycle(("line", "dashed", "dotted"))):
         series.append(Series(Style(bus_label(buses[number].name), colour, kind), flows.price[:, number]))
     st.caption("Prices part when a line is full. Click a time to see it on the map.")
-    charts.timeline(
-        "Prices by bus", "R-LMP ($/MWh)", clock, series, one_interval(interval), 260, on_click=choose_interval
+    show(
+        charts.timeline(
+            "Prices by bus", "R-LMP ($/MWh)", clock, series, one_interval(interval), 260, clickable=True
+        ),
+        choose_interval,
     )
 
 
@@ -253,4 +257,4 @@ def _tables(day: Run, interval: int) -> None:
         ("Buses", "Lines"), tables(day, interval), (day.bus_frame, day.line_frame), strict=True
     ):
         st.dataframe(now.drop(columns="interval").round(4), hide_index=True)
-        charts.download(name, whole, f"{name} in every interval")
+        download(name, whole, f"{name} in every interval")

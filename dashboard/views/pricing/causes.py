@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Style
-from dashboard.drawing.heat_map import Axis, heat_map
+import charts
+from charts import Style, colours
+from charts.heat_map import Axis, heat_map
+from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
@@ -121,7 +122,7 @@ def _bars(name: str, title: str, window: float, error: float) -> None:
         for style, value in ((_WINDOW, window), (_ERROR, error))
     ]
     if any(value for _, _, value in parts):
-        charts.bars(name, title, parts, legend=False)
+        show(charts.bars(name, title, parts, legend=False))
 
 
 def _heat_maps(
@@ -141,4 +142,4 @@ def _heat_maps(
     for column, (scheme, dollars) in zip(columns, loc.items(), strict=True):
         with column:
             style = Style(f"LOC under {SCHEMES[scheme].label}", colours.SCHEMES[scheme])
-            heat_map(style, across, down, dollars, darkest=loc["lmp"].max())
+            show(heat_map(style, across, down, dollars, darkest=loc["lmp"].max()))

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Panel, Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Panel, Series, Style, colours
+from charts.clock import Clock
+from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls
 from dashboard.state.market import Market
@@ -105,7 +106,7 @@ def _charts(day: Run, before: Run | None, clock: Clock, unit: int, scheme: str, 
             ),
         ]
         panels.append(Panel("SOC (MWh)", levels, 70))
-    charts.panels("Dispatch and self-schedule", clock, panels)
+    show(charts.panels("Dispatch and self-schedule", clock, panels))
 
 
 def _in_words(day: Run, clock: Clock, unit: int, scheme: str, found: Regret) -> str:

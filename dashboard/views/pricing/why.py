@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts
-from dashboard.drawing.merit_chart import merit_chart
+import charts
+from charts.merit import merit_chart
+from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls, link
 from dashboard.state.market import Market
@@ -70,10 +71,11 @@ def draw(market: Market) -> None:
     with pictures, st.container(gap=None):
         series, marked = price_series(day, unit) + faint_prices(before, unit), one_interval(interval)
         height = 205 if market.case.network is None else 235  # for a longer legend
-        charts.timeline(
-            "Prices", "Price ($/MWh)", market.clock, series, marked, height, on_click=choose_interval
+        show(
+            charts.timeline("Prices", "Price ($/MWh)", market.clock, series, marked, height, clickable=True),
+            choose_interval,
         )
-        merit_chart(day.dispatch, market.clock, interval, unit, height=505 - height)
+        show(merit_chart(day.dispatch, market.clock, interval, unit, height=505 - height))
     show_notices(day.notices)
 
 

@@ -7,9 +7,10 @@ import math
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Series, Style, colours
+from charts.clock import Clock
+from dashboard.drawing.show import show
 from dashboard.state import controls, link
 from dashboard.views.common.day import chosen_interval, one_interval, scheme_style
 from dashboard.words import text
@@ -62,7 +63,7 @@ def draw(day: Run, clock: Clock, witness: Witness) -> None:
             Series(Style("Best price", colours.HIGHLIGHT, "dashed"), best[0, :, bus]),
             Series(Style("Yours", colours.NEUTRAL, "dotted"), yours),
         ]
-        charts.timeline("Single prices", "Price ($/MWh)", clock, series, one_interval(interval))
+        show(charts.timeline("Single prices", "Price ($/MWh)", clock, series, one_interval(interval)))
     zero = as_good_as_zero(fleet)
     with inputs:
         if left < least - zero:

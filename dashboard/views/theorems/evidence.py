@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.drawing.clock import Clock
+from charts.clock import Clock
 from dashboard.jobs import budget, theorem_jobs
 from dashboard.jobs.work import Work
 from dashboard.state import controls

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Curve, Style
+import charts
+from charts import Curve, Style, colours
+from dashboard.drawing.show import show
 from dashboard.jobs import budget, theorem_jobs
 from dashboard.jobs.theorem_jobs import BEST
 from dashboard.jobs.work import Work
@@ -151,13 +152,15 @@ def _picture(
             Curve(scheme_style("tlmp"), gains.index, gains["tlmp"]),
         ]
         st.markdown(f"**What {name} gains by a false bid to {side} at {when}**", help=_PRICE_TAKER)
-        charts.curves(
-            "Gain against the false bid",
-            "False bid less true bid ($/MWh)",
-            "Gain ($)",
-            lines,
-            0.0,
-            height=320,
+        show(
+            charts.curves(
+                "Gain against the false bid",
+                "False bid less true bid ($/MWh)",
+                "Gain ($)",
+                lines,
+                0.0,
+                height=320,
+            )
         )
     most, shift = gains.max().where(gains.max() > tried.zero, 0.0), gains[scheme].idxmax()
     if most[scheme]:
@@ -195,4 +198,4 @@ def _one_cent_trials(tried: _Tried, day: int) -> None:
         )
         for row in tried.trials[tried.trials["day"] == day].itertuples()
     ]
-    charts.bars("Gain from each false bid", "Change in profit ($)", parts, legend=False)
+    show(charts.bars("Gain from each false bid", "Change in profit ($)", parts, legend=False))

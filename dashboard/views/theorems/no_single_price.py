@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Curve, Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Curve, Series, Style, colours
+from charts.clock import Clock
+from dashboard.drawing.show import show
 from dashboard.jobs import budget, theorem_jobs
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
@@ -89,8 +90,10 @@ def _day_charts(day: Run, clock: Clock, witness: Witness) -> None:
     left, right = st.columns(2)
     with left:
         series = [Series(Style(names[unit], colour[names[unit]]), mw[:, unit]) for unit in units]
-        charts.timeline(
-            "Batteries' output", "Output (MW)", clock, series, one_interval(witness.interval), 260
+        show(
+            charts.timeline(
+                "Batteries' output", "Output (MW)", clock, series, one_interval(witness.interval), 260
+            )
         )
     with right:
         soc_chart(day, clock, witness.batteries, witness.interval, 260)
@@ -99,6 +102,12 @@ def _day_charts(day: Run, clock: Clock, witness: Witness) -> None:
 def _share_by_horizon(sample: Sample) -> None:
     horizons = np.arange(1, sample.met.shape[1] + 1)
     share = Curve(Style("Days", colours.NEUTRAL), horizons, 100 * sample.met.mean(axis=0))
-    charts.curves(
-        "Share of days by horizon", "Horizon (intervals)", "Share of days (%)", [share], sample.case.intervals
+    show(
+        charts.curves(
+            "Share of days by horizon",
+            "Horizon (intervals)",
+            "Share of days (%)",
+            [share],
+            sample.case.intervals,
+        )
     )

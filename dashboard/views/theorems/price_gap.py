@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Curve, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Curve, Style, colours
+from charts.clock import Clock
+from dashboard.drawing.show import show
 from dashboard.jobs import budget, theorem_jobs
 from dashboard.jobs.theorem_jobs import PriceGap
 from dashboard.jobs.work import Work
@@ -35,11 +36,13 @@ def price_gap_chart(case: Case, gap: PriceGap, clock: Clock, marked: float, heig
         f"**No price{where} brings both lines to zero**",
         help="The other intervals keep the prices that leave least LOC.",
     )
-    charts.curves(
-        "LOC against the price",
-        f"One price for all at {when} ($/MWh)",
-        "LOC ($)",
-        lines,
-        marked,
-        height=height,
+    show(
+        charts.curves(
+            "LOC against the price",
+            f"One price for all at {when} ($/MWh)",
+            "LOC ($)",
+            lines,
+            marked,
+            height=height,
+        )
     )

@@ -5,8 +5,9 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts, colours
-from dashboard.drawing.charts import Series, Style
+import charts
+from charts import Series, Style, colours
+from dashboard.drawing.show import download, show
 from dashboard.jobs import budget, theorem_jobs
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
@@ -47,7 +48,9 @@ def solvers(market: Market) -> None:
         for name, rows in windows.groupby("solver", sort=False)
     ]
     intervals = int(windows["window"].max())
-    charts.timeline("Price by solver", "Energy price ($/MWh)", market.clock, series, intervals=intervals)
+    show(
+        charts.timeline("Price by solver", "Energy price ($/MWh)", market.clock, series, intervals=intervals)
+    )
     with st.expander("The largest gaps and residuals"):
         _gaps(windows)
 
@@ -76,7 +79,7 @@ def _gaps(windows: pd.DataFrame) -> None:
     st.dataframe(
         table.reset_index()[list(config)], column_config=config, hide_index=True, alt="Largest gaps by solver"
     )
-    charts.download("Solvers by window", lambda: windows, "Every window")
+    download("Solvers by window", lambda: windows, "Every window")
 
 
 def ties(market: Market) -> None:
@@ -110,5 +113,9 @@ def ties(market: Market) -> None:
                 )
                 for row in means.sort_values("scheme", kind="stable").itertuples()
             ]
-            charts.bars("Battery profit by tie rule", "Batteries' profit ($ per day)", parts, legend=False)
+            show(
+                charts.bars(
+                    "Battery profit by tie rule", "Batteries' profit ($ per day)", parts, legend=False
+                )
+            )
         books.totals_table(means)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dashboard.drawing import charts
-from dashboard.drawing.charts import Curve
+import charts
+from charts import Curve
+from dashboard.drawing.show import show
 from dashboard.frame.page import page_link
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
@@ -80,13 +81,15 @@ def draw(market: Market) -> None:
         scale = "log" if column == "largest_loc" else "linear"
         with panel:
             st.markdown(f"**{title}**, on the worst of {text.counted(days, 'day')}")
-            charts.curves(
-                title,
-                "Forecast error (%)",
-                "$ per day" + " (log scale)" * (scale == "log"),
-                lines,
-                scale=scale,
-                x_labels=labels,
+            show(
+                charts.curves(
+                    title,
+                    "Forecast error (%)",
+                    "$ per day" + " (log scale)" * (scale == "log"),
+                    lines,
+                    scale=scale,
+                    x_labels=labels,
+                )
             )
     _search()
 

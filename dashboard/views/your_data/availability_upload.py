@@ -6,9 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.drawing import colours
-from dashboard.drawing.charts import Style
-from dashboard.drawing.clock import Clock
+from charts import Style, colours
+from charts.clock import Clock
 from dashboard.state.market import Market
 from dashboard.words import text
 from engine import Case, InputError

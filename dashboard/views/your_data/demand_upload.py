@@ -7,9 +7,8 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dashboard.drawing import colours
-from dashboard.drawing.charts import Style
-from dashboard.drawing.clock import Clock
+from charts import Style, colours
+from charts.clock import Clock
 from dashboard.state.market import Market
 from dashboard.words import text
 from engine import Case, limits

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts
+from dashboard.drawing.show import download
 from dashboard.frame.share import case_download
 from dashboard.jobs import budget
 from dashboard.state import controls
@@ -74,7 +74,7 @@ def _export(market: Market) -> None:
     with st.container(horizontal=True):
         for name, label in _TABLES.items():
             if parts.get(name, True):
-                charts.download(name, partial(_table, day, name), label)
+                download(name, partial(_table, day, name), label)
     rows = (len(case.units) + sum(parts.values()) / 2) * case.intervals
     command = f"run case.json --day {market.day}{' --one-shot' * market.one_shot} --export results.xlsx"
     budget.require(_SECONDS_PER_ROW * rows, command)

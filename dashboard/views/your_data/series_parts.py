@@ -8,9 +8,10 @@ from datetime import date, timedelta
 import numpy as np
 import streamlit as st
 
-from dashboard.drawing import charts
-from dashboard.drawing.charts import Series, Style
-from dashboard.drawing.clock import Clock
+import charts
+from charts import Series, Style
+from charts.clock import Clock
+from dashboard.drawing.show import show
 from engine.files.demand.series import DemandSeries
 
 _MOST_PREVIEWED = 1_500
@@ -43,4 +44,4 @@ def preview(what: str, series: Mapping[Style, Sequence[float]], clock: Clock) ->
         clock = Clock(clock.first_minute, clock.interval_minutes * group, mw.shape[1])
         st.caption(f"The chart shows means over {group} intervals.")
     drawn = [Series(style, values) for style, values in zip(series, mw, strict=True)]
-    charts.timeline(what, f"{what} (MW)", clock, drawn, height=240)
+    show(charts.timeline(what, f"{what} (MW)", clock, drawn, height=240))

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.drawing import charts
+from dashboard.drawing.show import download
 from dashboard.words import text
 from engine.files.fleet.reader import Problem, template, units_from_table
 
@@ -96,8 +96,8 @@ def _buttons(draft: Draft) -> None:
         )
         if draft.pending:
             st.button("Discard these edits", key=f"discard {kind}", on_click=draft.discard)
-        charts.download(kind, lambda: frame.drop(columns=["remove", "origin", *unused]), "This table")
-        charts.download(f"{kind} template", lambda: template(kind).drop(columns=unused), "Template")
+        download(kind, lambda: frame.drop(columns=["remove", "origin", *unused]), "This table")
+        download(f"{kind} template", lambda: template(kind).drop(columns=unused), "Template")
 
 
 def _replace_rows(draft: Draft, frame: pd.DataFrame) -> None:

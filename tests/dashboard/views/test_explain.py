@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from dashboard.drawing.clock import Clock
+from charts.clock import Clock
 from dashboard.views.common.explain import Explanation
 from dashboard.words import text
 from engine import example, run

@@ -2,8 +2,8 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from dashboard.drawing import colours
-from dashboard.drawing.clock import Clock
+from charts import colours
+from charts.clock import Clock
 from dashboard.views.network import layout
 from dashboard.views.network.bus_marks import bus_marks
 from dashboard.views.network.flows import Flows, explanation

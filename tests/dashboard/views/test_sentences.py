@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from dashboard.drawing.clock import Clock
+from charts.clock import Clock
 from dashboard.views import dispatch, overview
 from dashboard.views.common.explain import Explanation
 from dashboard.views.network.flows import Flows, explanation

@@ -6,35 +6,36 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate, groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from dashboard.words import text
-from engine import Case, Dispatch
-from engine.studies.merit_order import Block, MeritOrder, merit_order
-
-from . import charts, colours
+from . import colours, figures, lab
+from .chart import Chart, Columns
 from .clock import Clock
 from .merit_spec import INK, NUMBERS, SPEC, TEXTS, WIDTHS
+
+if TYPE_CHECKING:
+    from engine import Case, Dispatch
+    from engine.studies.merit_order import Block, MeritOrder
 
 _ROOM = 1.25  # the MW shown, over the day's peak; idle capacity may be without limit
 _MOST_NAMED = 3
 
-Placed = tuple[float, Block]  # the MW at which a block starts, and the block
+Placed = tuple[float, "Block"]  # the MW at which a block starts, and the block
 
 
 def merit_chart(
     dispatch: Dispatch, clock: Clock, interval: int, unit: int | None = None, height: int = 300
-) -> None:
+) -> Chart:
     """The offers of `unit` are named however few its MW."""
-    order, case = merit_order(dispatch, interval), dispatch.case
+    order, case = lab.merit_order.merit_order(dispatch, interval), dispatch.case
     picture = _Picture(order, case, float(dispatch.demand[0].max()), unit)
     picture.add_forced()
     picture.add_offers()
     picture.add_demand(clock.time(interval))
-    charts.show("Merit order", SPEC, picture.columns(), height, partial(_table, order, case))
+    return Chart("Merit order", SPEC, picture.columns(), height, partial(_table, order, case))
 
 
 class _Picture:
@@ -61,8 +62,10 @@ class _Picture:
     def add_forced(self) -> None:
         if forced := self.order.forced:
             mw, names = sum(forced.values()), self._named(forced)
-            about = f"{names}: {text.number(mw)} MW that a minimum output or a ramp limit forces"
-            self._area(0.0, Block((), mw, self.top, self.top, True), colours.NEUTRAL, 0.25, about)
+            about = f"{names}: {figures.number(mw)} MW that a minimum output or a ramp limit forces"
+            self._area(
+                0.0, lab.merit_order.Block((), mw, self.top, self.top, True), colours.NEUTRAL, 0.25, about
+            )
             self._add("name", x=0.0, x2=mw, y=self.bottom, text=f"Forced: {names}")
 
     def add_offers(self) -> None:
@@ -79,14 +82,14 @@ class _Picture:
             self._add("name", x=start, x2=start + block.mw, y=self.bottom, text=name, opacity=shown)
 
     def add_demand(self, time: str) -> None:
-        order, price = self.order, text.dollars(self.order.price)
+        order, price = self.order, figures.dollars(self.order.price)
         corners = [(order.demand_mw, self.top)]
         for start, block in self.bids:
             corners += [(start, block.first), (start + block.mw, block.last)]
         if corners[-1][0] < self.right:
             corners.append((corners[-1][0], self.bottom))
         self._line([(self.left, order.price), (self.right, order.price)], colours.SCHEMES["lmp"], "dashed")
-        self._line(corners, INK, "solid", f"Demand: {text.number(order.demand_mw)} MW")
+        self._line(corners, INK, "solid", f"Demand: {figures.number(order.demand_mw)} MW")
         for start, bid in self.bids:
             ends = [(start, bid.first), (start + bid.mw, bid.last)]
             self._line(ends, self._colour(bid, colours.SURPLUS), "thick", self._about(bid, "Surplus"))
@@ -105,10 +108,13 @@ class _Picture:
             text=f"Energy price {price}",
         )
         self._add(
-            "meeting", x=order.traded_mw, y=order.price, text=f"{text.number(order.traded_mw)} MW at {price}"
+            "meeting",
+            x=order.traded_mw,
+            y=order.price,
+            text=f"{figures.number(order.traded_mw)} MW at {price}",
         )
 
-    def columns(self) -> charts.Columns:
+    def columns(self) -> Columns:
         return {
             name: np.array([row.get(name) for row in self.rows], dtype=float if name in NUMBERS else object)
             for name in (*NUMBERS, *TEXTS)
@@ -128,7 +134,7 @@ class _Picture:
 
     def _as_bid(self, start: float, block: Block, tied: bool) -> None:
         """A dotted line at the price before its shift. `tied` joins it to its block."""
-        if not text.is_zero(block.shift):
+        if not figures.is_zero(block.shift):
             ends = [(start, block.first - block.shift), (start + block.mw, block.last - block.shift)]
             if tied:
                 ends = [(start, block.first), *ends, (start + block.mw, block.last)]
@@ -136,7 +142,7 @@ class _Picture:
                 ends,
                 INK,
                 "dotted",
-                f"{self._named(block.units)}, as bid: {text.dollars(block.first - block.shift)}",
+                f"{self._named(block.units)}, as bid: {figures.dollars(block.first - block.shift)}",
             )
 
     def _area(self, start: float, block: Block, colour: str, opacity: float, about: str) -> None:
@@ -170,9 +176,9 @@ class _Picture:
         return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names):,} units"
 
     def _about(self, block: Block, nobody: str) -> str:
-        prices = " to ".join(dict.fromkeys(map(text.dollars, (block.first, block.last))))
-        shift = f", after a shift of {text.dollars(block.shift)}" * (not text.is_zero(block.shift))
-        return f"{self._named(block.units) or nobody}: {text.number(block.mw)} MW at {prices}{shift}"
+        prices = " to ".join(dict.fromkeys(map(figures.dollars, (block.first, block.last))))
+        shift = f", after a shift of {figures.dollars(block.shift)}" * (not figures.is_zero(block.shift))
+        return f"{self._named(block.units) or nobody}: {figures.number(block.mw)} MW at {prices}{shift}"
 
 
 def _joined(placed: list[Placed]) -> list[Placed]:

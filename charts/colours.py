@@ -6,8 +6,11 @@ from __future__ import annotations
 import colorsys
 from collections.abc import Collection, Iterator
 from itertools import chain, count
+from typing import TYPE_CHECKING
 
-from engine import Case
+if TYPE_CHECKING:
+    from engine import Case
+
 
 SCHEMES = {
     "lmp": "#e0700f",

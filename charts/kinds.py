@@ -1,30 +1,22 @@
-"""Charts on the page, each with a download of its data."""
+"""The common kinds of chart: timelines, curves and bars."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import streamlit as st
 from numpy.typing import ArrayLike
 
-from engine.files.sheets.spreadsheets import csv_bytes
-
-from . import chart_specs, timeline_spec
-from .chart_specs import Spec, Style
+from . import specs, timeline_spec
+from .chart import Chart, Columns
 from .clock import Clock
+from .specs import Style
 from .timeline_spec import PanelLook
-
-__all__ = ["Curve", "Panel", "Series", "Style", "bars", "curves", "download", "panels", "show", "timeline"]
 
 _MOST_TOOLTIPS = 600  # intervals; past that they are too dense to point at, and slow to draw
 _MOST_DOTS = 30  # on a curve
-
-Columns = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -60,10 +52,10 @@ def timeline(
     marked: range | None = None,
     height: int = 300,
     intervals: int | None = None,
-    on_click: Callable[[int], None] | None = None,
-) -> None:
+    clickable: bool = False,
+) -> Chart:
     """A chart of one panel."""
-    panels(name, clock, [Panel(title, series, height)], marked, intervals, on_click)
+    return panels(name, clock, [Panel(title, series, height)], marked, intervals, clickable)
 
 
 def panels(
@@ -72,11 +64,11 @@ def panels(
     parts: Sequence[Panel],
     marked: range | None = None,
     intervals: int | None = None,
-    on_click: Callable[[int], None] | None = None,
-) -> None:
+    clickable: bool = False,
+) -> Chart:
     """Values by interval, drawn as steps on one time axis. `name` describes the chart and names its file.
 
-    A lone panel's height includes its legend and axis. `on_click` gets the interval, counted from 0.
+    A lone panel's height includes its legend and axis.
     """
     count = intervals or clock.intervals
     parts = [replace(part, series=_named_apart(part.series)) for part in parts]
@@ -105,7 +97,7 @@ def panels(
             columns[f"base{number}"] = at_edges(base[held], one.start)
     if marked is not None:
         columns["marked_end"] = at_edges(edges[[min(marked.stop, count)]], marked.start)
-    if clickable := on_click is not None and count <= _MOST_TOOLTIPS:
+    if clickable := clickable and count <= _MOST_TOOLTIPS:
         columns["interval"] = np.arange(count + 1.0)
 
     def table() -> pd.DataFrame:
@@ -119,10 +111,6 @@ def panels(
         ends = ["from", "to"] if frame["from"].any() else []
         return frame[["series", "time", *dict.fromkeys(part.title for part in parts), *ends]]
 
-    def clicked(point: dict[str, Any]) -> None:
-        if on_click and 0 <= point["interval"] < count:
-            on_click(int(point["interval"]))
-
     spec = timeline_spec.timeline(
         tuple(map(_look, parts)),
         clock.ticks(count),
@@ -132,14 +120,7 @@ def panels(
         clickable,
         frozenset(columns),
     )
-    show(
-        name,
-        spec,
-        columns,
-        parts[0].height if len(parts) == 1 else None,
-        table,
-        clicked if clickable else None,
-    )
+    return Chart(name, spec, columns, parts[0].height if len(parts) == 1 else None, table, clickable)
 
 
 def curves(
@@ -151,9 +132,8 @@ def curves(
     scale: str = "linear",
     height: int = 260,
     x_labels: tuple[str, ...] = (),
-    alone: bool = True,
-) -> None:
-    """Unless it stands `alone`, the chart leaves its legend and its download to the page."""
+    legend: bool = True,
+) -> Chart:
     parts = []
     for line in lines:
         x, value = np.asarray(line.x, dtype=float), np.asarray(line.values, dtype=float)
@@ -177,14 +157,12 @@ def curves(
 
     styles = tuple(dict.fromkeys(line.style for line in lines))
     dots = max(np.size(line.x) for line in lines) <= _MOST_DOTS
-    flat = chart_specs.domain_if_flat(rows["low"], rows["high"])
-    spec = chart_specs.curves(
-        styles, x_title, y_title, scale, x_labels, marked is not None, dots, alone, flat
-    )
-    show(name, spec, _stacked(parts), height, table, downloadable=alone)
+    flat = specs.domain_if_flat(rows["low"], rows["high"])
+    spec = specs.curves(styles, x_title, y_title, scale, x_labels, marked is not None, dots, legend, flat)
+    return Chart(name, spec, _stacked(parts), height, table)
 
 
-def bars(name: str, title: str, parts: Sequence[tuple[str, Style, float]], legend: bool = True) -> None:
+def bars(name: str, title: str, parts: Sequence[tuple[str, Style, float]], legend: bool = True) -> Chart:
     """Horizontal bars from (bar, style, value), stacked where a bar has several parts."""
     labels, styles, values = zip(*parts, strict=True)
     rows = {
@@ -192,10 +170,10 @@ def bars(name: str, title: str, parts: Sequence[tuple[str, Style, float]], legen
         "series": np.array([style.name for style in styles], dtype=object),
     }
     rows["value"] = np.array(values, dtype=float)
-    flat = chart_specs.domain_if_flat(0.0, rows["value"])
-    spec = chart_specs.bars(tuple(dict.fromkeys(styles)), title, legend, flat, labels)
+    flat = specs.domain_if_flat(0.0, rows["value"])
+    spec = specs.bars(tuple(dict.fromkeys(styles)), title, legend, flat, labels)
     height = 70 + 50 * legend + 34 * len(set(labels))
-    show(
+    return Chart(
         name,
         spec,
         rows | {"order": np.arange(len(parts), dtype=float)},
@@ -204,53 +182,8 @@ def bars(name: str, title: str, parts: Sequence[tuple[str, Style, float]], legen
     )
 
 
-def download(name: str, table: Callable[[], pd.DataFrame], label: str = "Data") -> None:
-    st.download_button(
-        f":gray[{label} (CSV)]",
-        lambda: csv_bytes(table()),
-        f"{name.lower().replace(' ', '-')}.csv",
-        "text/csv",
-        key=f"download {name}",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
-
-
-def show(
-    name: str,
-    spec: Spec,
-    rows: Columns | pd.DataFrame,
-    height: int | None,
-    table: Callable[[], pd.DataFrame] | None = None,
-    on_click: Callable[[dict[str, Any]], None] | None = None,
-    downloadable: bool = True,
-) -> None:
-    """Any Vega-Lite spec that reads `chart_specs.DATA`, with a download of `table`, or else of the rows.
-
-    `on_click` is called before the next run, with the fields that `chart_specs.click` names in the spec.
-    """
-    key, clicks = f"chart {name}", st.session_state.get(chart_specs.CLICKS, 0) if on_click else 0
-
-    def clicked() -> None:
-        st.session_state[chart_specs.CLICKS] = clicks + 1
-        for point in st.session_state[key]["selection"].get(chart_specs.CLICK) or ():
-            if on_click and point:
-                on_click(point)
-
-    data = pa.table({column: pa.array(rows[column], from_pandas=True) for column in rows})
-    options: dict[str, Any] = {}
-    if on_click:
-        data = data.append_column(chart_specs.CLICKS, pa.array(np.full(len(data), float(clicks))))
-        options = {"key": key, "on_select": clicked}
-    spec = {**spec, "datasets": {chart_specs.DATA: data}}
-    st.vega_lite_chart(spec=spec, width="stretch", height=height or "content", alt=name, **options)
-    if downloadable:
-        download(name, table or (lambda: pd.DataFrame(rows)))
-
-
 def _look(panel: Panel) -> PanelLook:
-    flat = chart_specs.domain_if_flat(0.0, *(ends for one in panel.series for ends in (one.values, one.base)))
+    flat = specs.domain_if_flat(0.0, *(ends for one in panel.series for ends in (one.values, one.base)))
     return PanelLook(panel.title, tuple(one.style for one in panel.series), panel.height, flat)
 
 

@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.words import text
-
+from . import figures
 from .colours import NEUTRAL
 
 Spec = dict[str, Any]
@@ -109,7 +108,7 @@ def domain_if_flat(*values: np.ndarray | float) -> Domain:
     """Values that are all the same, noise aside, would give an axis the lone label 0.000000."""
     known = np.hstack(values)
     known = known[np.isfinite(known)]
-    if known.size and not text.is_zero(np.ptp(known)):
+    if known.size and not figures.is_zero(np.ptp(known)):
         return None
     level = round(float(known[0]), 6) if known.size else 0.0
     return (min(level, 0.0), max(level, 0.0)) if level else (0.0, 1.0)
@@ -129,20 +128,6 @@ def label(field: str, **options: Any) -> Spec:
 
 def layer(mark: str, encoding: Spec, **look: Any) -> Spec:
     return {"mark": {"type": mark, "aria": False, **look}, "encoding": encoding}
-
-
-def click(*fields: str) -> Any:
-    """For Altair's `add_params` on the marks that can be clicked. `charts.show` reports these fields."""
-    import altair as alt
-
-    return alt.selection_point(name=CLICK, fields=[*fields, CLICKS], toggle=False, clear=False)
-
-
-def rows_chart() -> Any:
-    """An Altair chart of the rows that `charts.show` will be given."""
-    import altair as alt
-
-    return alt.Chart(alt.NamedData(DATA))
 
 
 def colour_scale(styles: tuple[Style, ...], with_legend: bool = True, indent: int = _AXIS) -> Spec:
@@ -190,8 +175,5 @@ def _pixels(words: str) -> int:
     return round(sum(widths))
 
 
-def finished(chart: Any) -> Spec:
-    """A spec, or an Altair chart, ready for `charts.show`."""
-    spec = dict(chart) if isinstance(chart, dict) else chart.to_dict(validate=False)
-    spec.pop("config", None)  # Streamlit's theme supplies it
+def finished(spec: Spec) -> Spec:
     return {"data": {"name": DATA}} | spec | {"padding": {"bottom": 2}}

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Any
 
 from . import colours
-from .chart_specs import DATA, Spec
+from .specs import DATA, Spec
 
 INK = "currentColor"  # the theme's colour for text
 NUMBERS = ("x", "y", "x2", "y2", "shape", "order", "opacity", "width")

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
-from dashboard.words import text
-from engine.arrays import Floats
+from . import figures
+from .chart import Chart
+from .specs import DATA, Spec
 
-from . import charts
-from .chart_specs import DATA, Spec
+if TYPE_CHECKING:
+    from engine.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -23,18 +26,24 @@ class Column:
     signed: bool = False
 
 
-def estimates(labels: Sequence[str], column: Column, reach: float = 0.0) -> None:
+def estimates(labels: Sequence[str], column: Column, reach: float = 0.0) -> Chart:
     """The axis extends to `reach` at least, so that charts side by side can share a scale."""
     low, high = column.means - column.errors, column.means + column.errors
     ends = [min(low.min(), 0.0), max(high.max(), reach, 0.0)]
-    if text.is_zero(ends[1] - ends[0]):
+    if figures.is_zero(ends[1] - ends[0]):
         ends[1] = 1.0  # or rounding noise would fill the chart
-    figures = (text.dollars(mean, column.signed) for mean in column.means)
+    written = (figures.dollars(mean, column.signed) for mean in column.means)
     rows = {"label": np.array(labels, dtype=object), "mean": column.means, "low": low, "high": high}
     rows["text"] = np.array(
-        [f"{label}: {figure}" for label, figure in zip(labels, figures, strict=True)], dtype=object
+        [f"{label}: {figure}" for label, figure in zip(labels, written, strict=True)], dtype=object
     )
-    charts.show(column.title, _spec(column, ends), rows, 80 + 40 * len(labels), downloadable=False)
+    return Chart(
+        column.title,
+        _spec(column, ends),
+        rows,
+        80 + 40 * len(labels),
+        lambda: pd.DataFrame(rows).drop(columns="text"),
+    )
 
 
 def _spec(column: Column, ends: list[float]) -> Spec:

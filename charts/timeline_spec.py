@@ -12,7 +12,8 @@ import json
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from .chart_specs import (
+from .colours import NEUTRAL
+from .specs import (
     CLICK,
     CLICKS,
     DASHES,
@@ -27,7 +28,6 @@ from .chart_specs import (
     layer,
     quantity,
 )
-from .colours import NEUTRAL
 
 AREAS = {"band": 0.9, "shade": 0.22}  # and their opacity
 

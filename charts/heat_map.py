@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from dashboard.words import text
-from engine.arrays import Floats
+from . import figures
+from .chart import Chart
+from .specs import DATA, Spec, Style
 
-from . import charts
-from .chart_specs import DATA, Spec, Style
+if TYPE_CHECKING:
+    from engine.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Axis:
     marked: int | None = None  # the cell at which both axes are marked is framed
 
 
-def heat_map(style: Style, across: Axis, down: Axis, dollars: Floats, darkest: float) -> None:
+def heat_map(style: Style, across: Axis, down: Axis, dollars: Floats, darkest: float) -> Chart:
     """`dollars` is [across, down]. Maps that share `darkest` can be compared by their shade."""
     column, row = (positions.ravel() for positions in np.indices(dollars.shape))
     table = pd.DataFrame(
@@ -33,11 +35,11 @@ def heat_map(style: Style, across: Axis, down: Axis, dollars: Floats, darkest: f
         }
     )
     rows = table.set_axis(["across", "down", "dollars"], axis=1).assign(
-        text=[text.dollars(value) for value in dollars.ravel()],
-        shade=0.06 + 0.74 * dollars.ravel() / (1.0 if text.is_zero(darkest) else darkest),
+        text=[figures.dollars(value) for value in dollars.ravel()],
+        shade=0.06 + 0.74 * dollars.ravel() / (1.0 if figures.is_zero(darkest) else darkest),
         marked=(column == across.marked) & (row == down.marked),
     )
-    charts.show(style.name, _spec(style, across, down), rows, 110 + 32 * len(down.labels), lambda: table)
+    return Chart(style.name, _spec(style, across, down), rows, 110 + 32 * len(down.labels), lambda: table)
 
 
 def _spec(style: Style, across: Axis, down: Axis) -> Spec:
