@@ -9,11 +9,13 @@ import streamlit as st
 from streamlit.errors import StreamlitPageNotFoundError
 
 from dashboard.jobs import budget
+from dashboard.jobs.command_lines import shell_name, unit_flag
 from dashboard.jobs.right_of_way import drawing
 from dashboard.jobs.work import INSTANT
 from dashboard.state import link, quick_moves
 from dashboard.state.market import OWN, Market
 from dashboard.state.network_settings import changes_in_words
+from dashboard.state.reading import read_market
 from dashboard.words import text
 from engine import Case, InputError, SolverError
 
@@ -49,13 +51,15 @@ def show_page(
         st.html("<style>[data-testid=stMainBlockContainer] { margin-top: 0.6rem }</style>")
     state = link.read_address_bar()
     try:
-        market = draw_sidebar(sidebar, sliders)
+        market = read_market()
     except InputError as error:
         state.forget(lambda key: link.is_slider(key) or link.is_pin(key))
         link.write_address_bar(state)
         st.error(f"These settings take the case past a limit, so they were reset. {text.plain(str(error))}")
         st.button("Continue")
         return
+    if sidebar:
+        draw_sidebar(market, sliders(market.base))
     if name in _ONE_DAY_PAGES and sidebar and sliders(market.base):
         draw_phone_sliders(market)
     if name in _ONE_DAY_PAGES and _is_instant(market):
@@ -82,7 +86,7 @@ def _moved(drawn: Market) -> Market:
     """
     state = link.read_address_bar()
     try:
-        market = draw_sidebar(drawn=False)
+        market = read_market()
     except InputError:
         st.rerun()
     before, after = ((one.base, one.battery, one.notes, one.case.window) for one in (drawn, market))
@@ -155,8 +159,8 @@ def _offer_command(command: str, case: Case, note: str) -> None:
         st.caption(note)
     storage = list(case.storage)
     for position, unit in enumerate(case.storage):
-        name = budget.shell_name(unit.name)
-        if name != unit.name and budget.unit_flag(unit.name) in command:
+        name = shell_name(unit.name)
+        if name != unit.name and unit_flag(unit.name) in command:
             storage[position] = unit.replace(name=name)
             st.caption(text.plain(f"The saved case calls {unit.name} {name}, which any shell can read."))
     case_download(case.replace(storage=storage), "budget_case")

@@ -6,10 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.state import controls, link
+from dashboard.state import controls, link, ranges
 from dashboard.state.market import Market
 
-from . import ranges
 from .browser import rerun_on_crossing
 from .sidebar import MAIN_SLIDERS, error_slider
 

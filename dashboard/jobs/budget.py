@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
-import zlib
 from collections.abc import Sequence
 
 from engine import Case
@@ -15,8 +13,6 @@ from engine.system.fleet import Fleet
 VARIABLE = "TLMP_LAB_BUDGET_SECONDS"
 DEFAULT_SECONDS = 30.0
 _BYTES_PER_SECOND = 4e6
-# What sh, cmd or PowerShell acts on even between double quotes. They share no way to escape it.
-_SHELL_SIGNS = re.compile(r'["“”„$`\\%!]')
 
 
 class OverBudget(Exception):
@@ -45,17 +41,6 @@ def allowed_seconds() -> float:
 def require(seconds: float, command: str) -> None:
     if seconds > allowed_seconds():
         raise OverBudget(seconds, command)
-
-
-def unit_flag(name: str) -> str:
-    """Reads the same in every shell, for a case whose battery is named `shell_name(name)`."""
-    return f'--unit="{shell_name(name)}"'
-
-
-def shell_name(name: str) -> str:
-    if not _SHELL_SIGNS.search(name):
-        return name
-    return f"{_SHELL_SIGNS.sub('_', name)[:30]} {zlib.crc32(name.encode()):08x}"  # the sum keeps names apart
 
 
 def for_values(count: float) -> float:

@@ -61,19 +61,17 @@ def slider(
     label: str,
     allowed: Range,
     widget: Widget = st.slider,
-    drawn: bool = True,
     second: bool = False,
     **options: Any,
 ) -> float:
-    """With `drawn` false, only the link's value is read. A key may have a `second` slider, for a phone."""
+    """A key may have a `second` slider, for a phone."""
     value = number(key, allowed)
-    if drawn:
-        after = quick_moves.after_slider if link.is_slider(key) else None
-        # Twelve digits drop the rounding that a float slider adds.
-        bound = _bound(
-            key, value, allowed.default, lambda moved: f"{moved:.12g}", after=after, suffix=" again" * second
-        )
-        widget(label, allowed.low, allowed.high, value, allowed.step, **bound, **options)
+    after = quick_moves.after_slider if link.is_slider(key) else None
+    # Twelve digits drop the rounding that a float slider adds.
+    bound = _bound(
+        key, value, allowed.default, lambda moved: f"{moved:.12g}", after=after, suffix=" again" * second
+    )
+    widget(label, allowed.low, allowed.high, value, allowed.step, **bound, **options)
     return value
 
 
@@ -84,7 +82,6 @@ def choice(
     default: str | None,
     widget: Widget = st.selectbox,
     store: Callable[[str], None] | None = None,
-    drawn: bool = True,
     suffix: str = "",
     **options: Any,
 ) -> Any:
@@ -93,8 +90,6 @@ def choice(
     value = stored(key, default, one_of(texts))
     if value is None:
         del link.current().shown[key]  # nothing chosen is the absence of the key
-    if not drawn:
-        return value
     if widget in (st.selectbox, st.radio):
         options["index"] = None if value is None else texts.index(value)
     else:
@@ -119,14 +114,19 @@ def several(
     return value
 
 
-def switch(key: str, label: str, default: bool = False, drawn: bool = True, **options: Any) -> bool:
-    def write(on: bool) -> str:
-        return str(int(on))
+def flag(key: str, default: bool) -> bool:
+    """The link's 0 or 1, without a widget."""
+    return stored(key, default, lambda text: one_of(["0", "1"])(text) == "1", _digit)
 
-    value = stored(key, default, lambda text: one_of(["0", "1"])(text) == "1", write)
-    if drawn:
-        st.toggle(label, value, **_bound(key, value, default, write), **options)
+
+def switch(key: str, label: str, default: bool = False, **options: Any) -> bool:
+    value = flag(key, default)
+    st.toggle(label, value, **_bound(key, value, default, _digit), **options)
     return value
+
+
+def _digit(on: bool) -> str:
+    return str(int(on))
 
 
 def expander(label: str) -> Any:

@@ -12,9 +12,8 @@ import charts
 from charts import Panel
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
-from dashboard.frame import ranges
 from dashboard.frame.page import page_link
-from dashboard.state import link
+from dashboard.state import link, ranges
 from dashboard.state.market import Market
 from dashboard.words import text
 from engine import Run

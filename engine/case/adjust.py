@@ -240,3 +240,10 @@ def _mapped_bids(
 ) -> dict[str, Any]:
     steps = [step.replace(price=change(step.price)) for step in getattr(unit, fields.steps)]
     return {fields.price: change(getattr(unit, fields.price)), fields.steps: steps}
+
+
+def with_horizon(case: Case, horizon: int) -> Case:
+    if horizon == case.intervals:
+        return case
+    given = case.demand.forecasts_mw
+    return case.replace(horizon=horizon, demand=case.demand.replace(forecasts_mw=given and given[:horizon]))

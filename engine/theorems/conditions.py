@@ -11,7 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
-from ..clearing.rolling import Dispatch
+from ..case.model import Case
+from ..clearing.rolling import Dispatch, dispatch
+from ..progress import Progress
+from ..studies.chunks import day_chunks, map_chunks
 from ..system.fleet import Fleet
 
 _CLEAR_MARGIN = 1e-8  # of the typical MW or price; anything closer counts as touching, or as equal
@@ -91,3 +94,12 @@ def _longest_pair(lasts: Indices, bid: Floats, apart: float) -> tuple[Indices, I
     first = lasts.argmax(axis=2)[..., None]
     partners = np.where(np.abs(bid - np.take_along_axis(bid, first, axis=2)) > apart, lasts, 0)
     return partners.max(axis=2), np.concatenate([first, partners.argmax(axis=2)[..., None]], axis=2)
+
+
+def conditions_by_horizon(case: Case, days: int, progress: Progress | None = None) -> Flags:
+    """[day, T − 1], from one dispatch of the longest horizon."""
+
+    def job(chunk: range, part: Progress | None) -> Flags:
+        return conditions(dispatch(case, chunk, progress=part)).by_horizon()
+
+    return np.concatenate(list(map_chunks(job, day_chunks(case, days), progress=progress)))

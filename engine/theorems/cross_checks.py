@@ -91,3 +91,9 @@ def _under_both_rules(
         "lmp": np.abs(late.bus_price - early.bus_price).max(axis=(1, 2)) > _SAME * fleet.typical_price,
     }
     return pd.concat(frames), pd.DataFrame(differ)
+
+
+def compare_solvers_on_day(
+    case: Case, day: int, one_shot: bool, progress: Progress | None = None
+) -> pd.DataFrame:
+    return compare_solvers(dispatch(case, [day], one_shot=one_shot), progress)

@@ -12,11 +12,11 @@ import charts
 from charts import Panel, Series, Style, colours
 from charts.clock import Clock
 from dashboard.drawing.show import show
-from dashboard.frame.sidebar import SUNNY_DAY
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state import controls, link
 from dashboard.state.market import Market, open_case
+from dashboard.state.reading import SUNNY_DAY
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import Case, Run, Storage, run

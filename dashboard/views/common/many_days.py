@@ -2,38 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from math import inf
 
 import streamlit as st
 
-from dashboard.jobs import budget
+from dashboard.jobs import budget, defaults
 from dashboard.state import controls
 from dashboard.state.market import Market
 from engine import Case, limits
 
 FORECAST_ERRORS = (0.0, 0.006, 0.02, 0.05, 0.1)
-_DAYS = (1, 2, 10, 50, 100, 500, 2000, 5000)
-_PAPER_DAYS = 500
 
 
-def chosen_days(seconds_for: Callable[[int], float], most: int = _PAPER_DAYS, seconds: float = inf) -> int:
-    """By default the `most` days, or fewer where those would take over `seconds` or half the budget."""
-    seconds = min(seconds, budget.allowed_seconds() / 2)
-    quick = [days for days in _DAYS if days <= most and seconds_for(days) <= seconds]
-    choices = {str(days): f"{days:,}" for days in _DAYS}
-    return int(controls.choice("days", "Random days", choices, str(max(quick, default=_DAYS[0])), width=130))
-
-
-def commands(lines: Iterable[str]) -> str:
-    """For a job that takes several commands."""
-    return "\ntlmp-lab ".join(lines)
-
-
-def list_flag(name: str, values: Iterable[object]) -> str:
-    """Quoted, since PowerShell acts on a bare comma."""
-    return f'--{name}="{",".join(map(str, values))}"'
+def chosen_days(default: int) -> int:
+    choices = {str(days): f"{days:,}" for days in defaults.DAYS}
+    return int(controls.choice("days", "Random days", choices, str(default), width=130))
 
 
 @contextmanager

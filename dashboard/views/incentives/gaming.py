@@ -9,14 +9,15 @@ import streamlit as st
 import charts
 from charts import Curve, Style
 from dashboard.drawing.show import show
-from dashboard.frame.ranges import first_bid
-from dashboard.jobs import budget
+from dashboard.jobs import budget, defaults
+from dashboard.jobs.command_lines import list_flag, unit_flag
 from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.controls import Range, round_up
 from dashboard.state.market import Market
+from dashboard.state.ranges import first_bid
 from dashboard.views.common.day import chosen_schemes, scheme_style
-from dashboard.views.common.many_days import chosen_days, list_flag
+from dashboard.views.common.many_days import chosen_days
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import Case, bids, limits
@@ -50,18 +51,16 @@ def draw(market: Market, battery: str) -> None:
         days_slot = st.container(width=130)
         own_prices, schemes = faces_own_prices(disabled=price_maker), chosen_schemes(case)
 
-    def seconds(days: int) -> float:
-        return (2 * _POINTS_EACH_WAY + 3) * budget.estimate(case, days, schemes)
-
     with days_slot:
-        days = chosen_days(seconds)
+        days = chosen_days(defaults.game_days(case, schemes))
+    seconds = (2 * _POINTS_EACH_WAY + 3) * budget.estimate(case, days, schemes)
     facing = " --price-maker" if price_maker else " --own-prices" * own_prices
     command = f"bids case.json --days {days} --shift {exact(abs(shift))} {list_flag('schemes', schemes)}"
-    command += f" {budget.unit_flag(battery)}{facing}"
+    command += f" {unit_flag(battery)}{facing}"
     options = (case, days, battery, side, price_maker, own_prices and not price_maker, schemes)
     grid = tuple(reach * step / _POINTS_EACH_WAY for step in range(-_POINTS_EACH_WAY, _POINTS_EACH_WAY + 1))
     with answer:
-        work = Work("Dispatching again for each bid…", seconds(days), command, 2)
+        work = Work("Dispatching again for each bid…", seconds, command, 2)
         yours = work.call(_outcomes, (shift,), *options)
         _verdict(yours.set_index("scheme"), price_maker)
         every = pd.concat([work.call(_outcomes, grid, *options), yours]).drop_duplicates(["scheme", "shift"])

@@ -9,13 +9,14 @@ import charts
 from charts import Series, Style, colours
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import wrap_columns
-from dashboard.jobs import budget
+from dashboard.jobs import budget, defaults
+from dashboard.jobs.command_lines import list_flag
 from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.market import Market, open_case
 from dashboard.views.common import books
 from dashboard.views.common.day import show_notices, usable_schemes
-from dashboard.views.common.many_days import chosen_days, list_flag, note_what_is_left_out, offering
+from dashboard.views.common.many_days import chosen_days, note_what_is_left_out, offering
 from dashboard.words import text
 from engine import study
 from engine.forecasts.random_days import RandomDays
@@ -55,9 +56,7 @@ def draw(market: Market) -> None:
 def _all_schemes(market: Market) -> None:
     case, schemes = market.case, usable_schemes(market.case)
     answer = st.container()
-    days = chosen_days(
-        lambda days: 3 * budget.estimate(case, days, schemes)
-    )  # a table should not keep one waiting
+    days = chosen_days(defaults.scheme_days(case, schemes))
     with answer:
         command = f"study case.json --days {days} {list_flag('schemes', schemes)}"
         work = Work(
@@ -88,13 +87,10 @@ def _all_schemes(market: Market) -> None:
 
 def _fan(market: Market) -> None:
     case, answer = market.case, st.container()
-
-    def seconds(days: int) -> float:
-        return budget.charting(case) + budget.for_values(4 * days * (case.intervals + case.window))
-
-    days = chosen_days(seconds)
+    days = chosen_days(defaults.fan_days(case))
+    seconds = budget.charting(case) + budget.for_values(4 * days * (case.intervals + case.window))
     with offering(note="That gives one day's demand. Change --day for each of the others."):
-        budget.require(seconds(days), f"run case.json --day {market.day}")
+        budget.require(seconds, f"run case.json --day {market.day}")
     demand = RandomDays(case, range(days)).realised
     lowest, low, middle, high, highest = np.percentile(demand, [0, 10, 50, 90, 100], axis=0)
     series = [

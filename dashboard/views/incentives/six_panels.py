@@ -13,12 +13,13 @@ import streamlit as st
 import charts
 from charts import Curve, colours
 from dashboard.drawing.show import download, show
-from dashboard.jobs import budget
+from dashboard.jobs import budget, defaults
+from dashboard.jobs.command_lines import commands, list_flag, unit_flag
 from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.views.common.day import chosen_schemes, scheme_style, show_notices
-from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, commands, list_flag, windows_around
+from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, windows_around
 from dashboard.words import text
 from engine import Bids, Case, Study, bids, limits, study
 from engine.case.adjust import battery_named
@@ -72,16 +73,11 @@ def draw(market: Market, battery: str) -> None:
         own_prices, schemes = faces_own_prices(), chosen_schemes(case)
     values = _values(case, battery, parameter)
     cases = [PARAMETERS[parameter](case, battery, value) for value in values]
-
-    def seconds(days: int) -> float:
-        return sum(
-            2 * budget.estimate(one, days, schemes) + (_DISPATCHES - 2) * budget.estimate(one, days)
-            for one in cases
-        )
-
     with days_slot:
-        days = chosen_days(seconds)
-    common = f"--days {days} {list_flag('schemes', schemes)} {budget.unit_flag(battery)}"
+        days = chosen_days(defaults.panel_days(cases, schemes))
+    studying = sum(budget.estimate(one, days, schemes) for one in cases)
+    seconds = 2 * studying + (_DISPATCHES - 2) * sum(budget.estimate(one, days) for one in cases)
+    common = f"--days {days} {list_flag('schemes', schemes)} {unit_flag(battery)}"
     points = [exact(value) for value in values]
     command = commands(
         [
@@ -94,13 +90,11 @@ def draw(market: Market, battery: str) -> None:
         ]
     )
     with panels:
-        work = Work(
-            f"Dispatching {days:,} days at {len(cases)} points…", seconds(days), command, 2 * len(cases)
-        )
+        work = Work(f"Dispatching {days:,} days at {len(cases)} points…", seconds, command, 2 * len(cases))
         st.markdown(_legend(schemes))
         cells = [cell.container(gap=None) for cell in st.columns(6)]
     axis = _Axis(AXES[parameter], np.array(values) * (100 if "%" in AXES[parameter] else 1))
-    if sum(budget.estimate(one, days, schemes) for one in cases) > _SECONDS_TO_FIRST_PICTURE and days > 1:
+    if studying > _SECONDS_TO_FIRST_PICTURE and days > 1:
         cells[0], few = cells[0].empty(), min(max(days // 10, 1), 100)
         work.calls += len(cases)
         first_look = [work.call(study, one, few) for one in cases]

@@ -8,10 +8,11 @@ import streamlit as st
 from charts import colours
 from charts.estimates import Column, estimates
 from dashboard.drawing.show import download, show
-from dashboard.jobs import budget
+from dashboard.jobs import budget, defaults
+from dashboard.jobs.command_lines import commands, list_flag
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
-from dashboard.views.common.many_days import chosen_days, commands, list_flag, offering
+from dashboard.views.common.many_days import chosen_days, offering
 from dashboard.words import text
 from engine import Case
 from engine.case.adjust import battery_named
@@ -33,18 +34,15 @@ def draw(market: Market) -> None:
     runs = [(tries, one) for one in (case, longer)] + [
         (1, operators.with_more_scenarios(one)) for one in (case, longer)
     ]
-
-    def seconds(days: int) -> float:
-        return sum(count * budget.estimate(one, days, DEFAULT_SCHEMES) for count, one in runs)
-
-    days = chosen_days(seconds, most=operators.DEFAULT_DAYS)
+    days = chosen_days(defaults.operator_days(runs))
+    seconds = sum(count * budget.estimate(one, days, DEFAULT_SCHEMES) for count, one in runs)
     sweeps = {"window": (case.window, longer.window), "scenarios": (case.scenarios, runs[2][1].scenarios)}
     command = commands(
         f"sweep case.json --parameter {name} {list_flag('values', values)} --days {days}"
         for name, values in sweeps.items()
     )
     with answer, offering(note=_LEFT_OUT):
-        work = Work(f"Dispatching {text.counted(days, 'day')} with each operator…", seconds(days), command)
+        work = Work(f"Dispatching {text.counted(days, 'day')} with each operator…", seconds, command)
         found = work.call(smarter_operators, case, days, unit=market.battery)
         table = found.frame().set_index("operator")
         labels = [_label(name, one.case, found.unit) for name, one in found.operators.items()]

@@ -11,7 +11,7 @@ from charts import Chart, Series, Style, colours, specs
 from charts.clock import Clock
 from charts.specs import Spec, layer, quantity
 from dashboard.drawing.show import show
-from dashboard.frame.ranges import first_bid
+from dashboard.state.ranges import first_bid
 from dashboard.views.network import layout
 from dashboard.views.network.flows import bus_label
 from dashboard.words import text

@@ -8,13 +8,13 @@ import streamlit as st
 
 from dashboard.drawing.side_by_side import wrap_columns
 from dashboard.frame.page import page_link
-from dashboard.jobs import budget
+from dashboard.jobs.command_lines import commands, unit_flag
 from dashboard.jobs.work import Work
 from dashboard.state import controls, link
 from dashboard.state.controls import Range
 from dashboard.state.market import OWN, Market
 from dashboard.state.packing import pack
-from dashboard.views.common.many_days import commands, offering
+from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine.errors import exact
@@ -122,7 +122,7 @@ def _lesson(name: str, lesson: Lesson, following: str) -> None:
 def _work(lesson: Lesson) -> Work:
     lines = [f"run case.json{' --one-shot' * lesson.one_shot}"]
     if lie := lesson.false_bid:
-        flags = f"--shift {exact(abs(lie.shift))} {budget.unit_flag(lesson.unit)}"
+        flags = f"--shift {exact(abs(lie.shift))} {unit_flag(lesson.unit)}"
         lines.append(f"bids case.json --days 1 {flags}{' --price-maker' * lie.price_maker}")
     if lesson.single_price is not None:
         lines.append("theorems case.json --days 1")

@@ -10,7 +10,8 @@ from charts import Style, colours
 from charts.heat_map import Axis, heat_map
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
-from dashboard.jobs import budget
+from dashboard.jobs import budget, defaults
+from dashboard.jobs.command_lines import commands, list_flag
 from dashboard.jobs.work import Work
 from dashboard.state import quick_moves
 from dashboard.state.market import Market
@@ -26,7 +27,6 @@ from engine.case.adjust import with_forecast_error, with_window
 from engine.pricing import DEFAULT_SCHEMES, SCHEMES
 from engine.studies.causes import Causes, causes
 
-_SECONDS = 5.0  # by default
 _ASKED = "case whose LOC is split"
 _WINDOW = Style("Short window", colours.SCHEMES["lmp"], "band")
 _ERROR = Style("Forecast error", colours.HIGHLIGHT, "band")
@@ -47,23 +47,17 @@ def draw(market: Market, unit: int) -> None:
     answer = st.container()
     windows = sorted({*windows_around(market.base), case.window})
     errors = sorted({*FORECAST_ERRORS[:-1], case.demand.forecast_error})
-
-    def splitting(days: int) -> float:
-        return 2 * budget.estimate(case, days) + budget.estimate(case, days, one_shot=True)
-
     by_window = [with_window(case, window) for window in windows]
-
-    def mapping(days: int) -> float:
-        return len(errors) * sum(budget.estimate(one, days, DEFAULT_SCHEMES) for one in by_window)
-
-    days = chosen_days(lambda days: splitting(days) + mapping(days), most=100, seconds=_SECONDS)
+    days = chosen_days(defaults.cause_days(case, by_window, len(errors)))
+    splitting = 2 * budget.estimate(case, days) + budget.estimate(case, days, one_shot=True)
+    mapping = len(errors) * sum(budget.estimate(one, days, DEFAULT_SCHEMES) for one in by_window)
     note_what_is_left_out(market)
     with answer:
-        work = Work("Dispatching with perfect forecasts…", splitting(days), f"causes case.json --days {days}")
+        work = Work("Dispatching with perfect forecasts…", splitting, f"causes case.json --days {days}")
         _by_cause(work.call(causes, case, days), unit)
-        sweep = f"sweep case.json --parameter window --values {','.join(map(str, windows))} --days {days}"
-        command = "\ntlmp-lab ".join(f"{sweep} --forecast-error {error:.12g}" for error in errors)
-        work = Work("Trying other windows and errors…", mapping(days), command, len(windows) * len(errors))
+        sweep = f"sweep case.json --parameter window {list_flag('values', windows)} --days {days}"
+        command = commands(f"{sweep} --forecast-error {error:.12g}" for error in errors)
+        work = Work("Trying other windows and errors…", mapping, command, len(windows) * len(errors))
         grid = [
             [work.call(study, with_forecast_error(one, error), days) for error in errors] for one in by_window
         ]

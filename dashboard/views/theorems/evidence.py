@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from charts.clock import Clock
-from dashboard.jobs import budget, theorem_jobs
+from dashboard.jobs import budget, defaults
 from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.controls import Range
@@ -18,8 +18,9 @@ from dashboard.views.common.many_days import chosen_days, note_what_is_left_out,
 from dashboard.words import text
 from engine import Case, example
 from engine.arrays import Flags
+from engine.case.adjust import with_horizon
 from engine.system.fleet import Fleet
-from engine.theorems.conditions import neighbours
+from engine.theorems.conditions import conditions_by_horizon, neighbours
 
 _EXAMPLE, _EXAMPLE_DAYS = "marginal-batteries", 100
 _CONDITIONS = (
@@ -65,14 +66,14 @@ def own_sample(market: Market, progress_place: DeltaGenerator) -> Sample:
     """Draws the controls that choose the days."""
     case = market.case
     with st.container(horizontal=True, gap="medium"):
-        days = chosen_days(lambda days: 6 * budget.estimate(case, days))
+        days = chosen_days(defaults.witness_days(case))
         horizon = case.intervals
         if horizon > 1:
             horizon = int(controls.slider("horizon", "Horizon (intervals)", Range(horizon, 1, horizon, 1)))
     note_what_is_left_out(market)
     with progress_place:
         met = _conditions(case, days)
-    return Sample(theorem_jobs.with_horizon(case, horizon), replace(market.clock, intervals=horizon), met)
+    return Sample(with_horizon(case, horizon), replace(market.clock, intervals=horizon), met)
 
 
 def example_sample(own: Sample | None, market: Market) -> Sample:
@@ -99,4 +100,4 @@ def _conditions(case: Case, days: int) -> Flags:
         work = Work(
             f"Dispatching {days:,} days…", budget.estimate(case, days), f"theorems case.json --days {days}"
         )
-        return work.call(theorem_jobs.conditions_by_horizon, case, days)
+        return work.call(conditions_by_horizon, case, days)

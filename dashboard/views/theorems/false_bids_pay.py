@@ -10,8 +10,7 @@ import streamlit as st
 import charts
 from charts import Curve, Style, colours
 from dashboard.drawing.show import show
-from dashboard.jobs import budget, theorem_jobs
-from dashboard.jobs.theorem_jobs import BEST
+from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.market import Market
@@ -21,8 +20,10 @@ from dashboard.words import text
 from engine import Case
 from engine.pricing import SCHEMES, UNIFORM_SCHEMES
 from engine.system.fleet import Fleet
+from engine.theorems import witness_days
 from engine.theorems.false_bids import day_summary, false_bid_verdict
 from engine.theorems.verdict import Outcome, Verdict, as_good_as_zero
+from engine.theorems.witness_days import BEST
 
 from .evidence import Sample, example_sample, has_a_pair, own_sample
 from .verdicts import show_assumptions, show_verdict
@@ -115,7 +116,7 @@ def _tried(sample: Sample, scheme: str) -> _Tried:
         work = Work(
             "Shifting one bid and dispatching again…", seconds + budget.holding(case, count), sample.command
         )
-        return _Tried(sample, scheme, work.call(theorem_jobs.trials, case, sample.witnesses, scheme))
+        return _Tried(sample, scheme, work.call(witness_days.trials, case, sample.witnesses, scheme))
 
 
 def _assumptions(own: _Tried) -> None:
@@ -182,10 +183,10 @@ def _picture(
 
 
 def _gains(case: Case, day: int, scheme: str, battery: str, command: str) -> pd.DataFrame:
-    seconds = theorem_jobs.SHIFTS_TRIED * budget.estimate(case) + budget.estimate(case, 1, [scheme])
+    seconds = witness_days.SHIFTS_TRIED * budget.estimate(case) + budget.estimate(case, 1, [scheme])
     with offering(case, "The command tries lies of one cent under R-LMP, not the larger ones drawn here."):
         work = Work("Trying larger lies…", seconds, command)
-        return work.call(theorem_jobs.gains_by_shift, case, day, scheme, battery)
+        return work.call(witness_days.gains_by_shift, case, day, scheme, battery)
 
 
 def _one_cent_trials(tried: _Tried, day: int) -> None:

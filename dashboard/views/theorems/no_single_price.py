@@ -9,13 +9,14 @@ import charts
 from charts import Curve, Series, Style, colours
 from charts.clock import Clock
 from dashboard.drawing.show import show
-from dashboard.jobs import budget, theorem_jobs
+from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
 from dashboard.views.common.day import net_output, one_interval, run_day, soc_chart
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from engine import Run
+from engine.theorems import witness_days
 from engine.theorems.conditions import Witness
 
 from . import beat_the_price
@@ -50,7 +51,7 @@ def _evidence(sample: Sample) -> None:
     case, witnesses = sample.case, sample.witnesses
     seconds = 3 * budget.estimate(case, len(witnesses), ["hindsight"]) + budget.holding(case, len(witnesses))
     work = Work("Finding each day's best single price…", seconds, sample.command)
-    verdict = work.call(theorem_jobs.first_verdict, case, len(sample.met), witnesses)
+    verdict = work.call(witness_days.first_verdict, case, len(sample.met), witnesses)
     left, right = st.columns([3, 2], gap="medium")
     with right:
         show_verdict(verdict)
@@ -66,7 +67,7 @@ def _evidence(sample: Sample) -> None:
     beat_the_price.draw(day, sample.clock, gap.witness)
 
 
-def _in_words(day: Run, clock: Clock, gap: theorem_jobs.PriceGap) -> str:
+def _in_words(day: Run, clock: Clock, gap: witness_days.PriceGap) -> str:
     witness, generators = gap.witness, len(day.case.generators)
     mw = np.abs(net_output(day)[witness.interval, generators:])
     wishes = [

@@ -8,18 +8,19 @@ import charts
 from charts import Curve, Style, colours
 from charts.clock import Clock
 from dashboard.drawing.show import show
-from dashboard.jobs import budget, theorem_jobs
-from dashboard.jobs.theorem_jobs import PriceGap
+from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.words import text
 from engine import Case
+from engine.theorems import witness_days
+from engine.theorems.witness_days import PriceGap
 
 
 def price_gap(case: Case, day: int) -> PriceGap | None:
     """None if the day does not meet the theorem's conditions."""
-    seconds = budget.estimate(case, 1, ["hindsight"]) + budget.estimate(case, theorem_jobs.PRICES_TRIED) / 4
+    seconds = budget.estimate(case, 1, ["hindsight"]) + budget.estimate(case, witness_days.PRICES_TRIED) / 4
     work = Work("Trying each price…", seconds, f"theorems case.json --days {day + 1}")
-    return work.call(theorem_jobs.price_gap, case, day)
+    return work.call(witness_days.price_gap, case, day)
 
 
 def price_gap_chart(case: Case, gap: PriceGap, clock: Clock, marked: float, height: int = 320) -> None:

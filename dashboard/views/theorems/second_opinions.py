@@ -8,14 +8,15 @@ import streamlit as st
 import charts
 from charts import Series, Style, colours
 from dashboard.drawing.show import download, show
-from dashboard.jobs import budget, theorem_jobs
+from dashboard.jobs import budget, defaults
+from dashboard.jobs.command_lines import commands
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
 from dashboard.views.common import books
 from dashboard.views.common.day import scheme_style
-from dashboard.views.common.many_days import chosen_days, commands, note_what_is_left_out, offering
+from dashboard.views.common.many_days import chosen_days, note_what_is_left_out, offering
 from dashboard.words import text
-from engine.theorems.cross_checks import compare_tie_rules
+from engine.theorems.cross_checks import compare_solvers_on_day, compare_tie_rules
 
 _SOLVERS = {
     "highs": Style("highspy (ours)", colours.SCHEMES["lmp"]),
@@ -35,7 +36,7 @@ def solvers(market: Market) -> None:
     seconds = 1 + 50 * budget.estimate(case, 1, (), market.one_shot)
     with offering(note="There each solver carries its own state forward, so after a tie they can part."):
         windows = Work("Solving again…", seconds, command).call(
-            theorem_jobs.solver_comparison, case, market.day, market.one_shot
+            compare_solvers_on_day, case, market.day, market.one_shot
         )
     gap, largest = windows["cost_gap"].abs().max(), windows["cost"].abs().max()
     st.markdown(
@@ -89,16 +90,13 @@ def ties(market: Market) -> None:
         "choice is a market rule: storage acts as **late** as it can, or as **early**. This case uses "
         f"*{case.tie_break}*."
     )
-
-    def seconds(days: int) -> float:
-        return 2 * (budget.estimate(case, days) + budget.holding(case, days))
-
     answer = st.container()
-    days = chosen_days(seconds)
+    days = chosen_days(defaults.tie_days(case))
+    seconds = 2 * (budget.estimate(case, days) + budget.holding(case, days))
     note_what_is_left_out(market)
     with answer:
         command = commands(f"study case.json --tie-break {rule} --days {days}" for rule in ("late", "early"))
-        work = Work("Running both rules…", seconds(days), command)
+        work = Work("Running both rules…", seconds, command)
         means, differ = work.call(compare_tie_rules, case, days)
         st.markdown(
             f"**The rule changes the dispatch on {text.share(differ['dispatch'])} of "

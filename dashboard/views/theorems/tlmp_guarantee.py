@@ -8,19 +8,19 @@ import charts
 from charts import Curve
 from dashboard.drawing.show import show
 from dashboard.frame.page import page_link
-from dashboard.jobs import budget
+from dashboard.jobs import budget, defaults
+from dashboard.jobs.command_lines import commands
 from dashboard.jobs.work import Work
 from dashboard.state import controls, link
 from dashboard.state.controls import Range
 from dashboard.state.market import Market
 from dashboard.views.common.day import scheme_style
-from dashboard.views.common.many_days import chosen_days, commands, note_what_is_left_out
+from dashboard.views.common.many_days import chosen_days, note_what_is_left_out
 from dashboard.words import text
 from engine import case_json
 from engine.case.adjust import unit_named
 from engine.studies.notices import tempted_to_cycle
 from engine.theorems.tlmp_guarantee import (
-    FEWEST_BIDS,
     FORECAST_ERRORS,
     against_forecast_error,
     bid_count,
@@ -41,15 +41,10 @@ def draw(market: Market) -> None:
         "price-taker gains nothing by a false bid. Its price already holds what its limits are worth, so "
         "following dispatch is its best choice in every interval."
     )
-
-    def seconds(days: int, false_bids: int = FEWEST_BIDS) -> float:
-        solving = _ERRATIC * len(FORECAST_ERRORS) * (1 + false_bids) * budget.estimate(case, days) / 4
-        return solving + 2 * budget.holding(case, days)
-
     answer, panels = st.container(), st.columns(2)
     left, right = st.columns([2, 1], vertical_alignment="top")
     with right:
-        days = chosen_days(lambda days: 3 * seconds(days))
+        days = chosen_days(defaults.guarantee_days(case))
     note_what_is_left_out(market)
     with left:
         no_cycling = (
@@ -57,14 +52,14 @@ def draw(market: Market) -> None:
         )
         show_assumptions({no_cycling: not tempted_to_cycle(case)})
         st.caption("It also needs convex bids, as every case has.")
-    each_bid = seconds(days, 1) - seconds(days, 0)
-    units = bidders(case, days, (budget.allowed_seconds() / 2 - seconds(days, 0)) / each_bid)
+    units = bidders(case, days, defaults.guarantee_bids(case, days))
     false_bids = sum(bid_count(unit_named(case, name)) for name in units)
+    solving = _ERRATIC * len(FORECAST_ERRORS) * (1 + false_bids) * budget.estimate(case, days) / 4
     command = commands(
         f"theorems case.json --forecast-error {error:g} --days {days}" for error in FORECAST_ERRORS
     )
     with answer:
-        work = Work("Raising the forecast error…", seconds(days, false_bids), command)
+        work = Work("Raising the forecast error…", solving + 2 * budget.holding(case, days), command)
         frame, verdict = work.call(against_forecast_error, case, days, units=units)
         show_verdict(verdict)
         _where_it_ends(market)

@@ -1,9 +1,10 @@
 import pytest
 
-from dashboard.jobs import budget, theorem_jobs
+from dashboard.jobs import defaults
 from dashboard.views.theorems import second_opinions
 from engine import example
 from engine.case.random_markets import random_market
+from engine.theorems import witness_days
 from tests.dashboard.app import HOSTILE_NAME, as_typed, charts, checked, metrics, open_page, words
 from tests.engine.support import seeds
 from tests.engine.theorems.test_additions import on_two_buses, with_everything
@@ -15,7 +16,7 @@ VIEWS = ["hand_start=best", "theorem=2&uniform=best", "theorem=3", "theorem=solv
 
 
 def test_each_batterys_loc_is_zero_only_at_its_own_bid():
-    gap = theorem_jobs.price_gap(BY_HAND, 0, None)
+    gap = witness_days.price_gap(BY_HAND, 0, None)
     assert (gap.witness.interval, gap.bids.tolist(), gap.best_price) == (2, [20, 30], 30)
     assert gap.prices.min() < 20 < 30 < gap.prices.max()
     assert gap.loc[:, 0] == pytest.approx(5 * abs(gap.prices - 20))
@@ -23,7 +24,7 @@ def test_each_batterys_loc_is_zero_only_at_its_own_bid():
 
 
 def test_a_lower_offer_adds_to_the_uplift_on_what_is_held_back():
-    gains = theorem_jobs.gains_by_shift(BY_HAND, 0, "lmp", "Cheap", None).query("index < 10")
+    gains = witness_days.gains_by_shift(BY_HAND, 0, "lmp", "Cheap", None).query("index < 10")
     assert gains.index.min() == -10
     assert gains["lmp"].tolist() == pytest.approx((-5 * gains.index).tolist())
     assert gains["tlmp"].tolist() == pytest.approx([0] * len(gains), abs=1e-9)
@@ -116,7 +117,7 @@ def test_the_third_theorem_says_who_tried_and_where_it_ends(monkeypatch):
     assert "it can gain, even by more than under R-LMP" in words(app.markdown)
     (link,) = (one.proto for one in app.get("page_link") if "price-maker" in one.proto.label)
     assert open_page("Incentives", link.query_string).toggle("maker").value
-    monkeypatch.setattr(budget, "estimate", lambda *_: 0.3)  # the fewest bids then take most of the budget
+    monkeypatch.setattr(defaults, "_weight", lambda *_: 0.3)  # the fewest bids then take most of the budget
     app = open_page("Theorem tests", "theorem=3&days=1", case)
     assert "only 1 of 1 batteries and 2 of 3 generators" in words(app.success)
 

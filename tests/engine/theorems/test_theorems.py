@@ -5,13 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-from dashboard.jobs.theorem_jobs import conditions_by_horizon
 from engine import InputError, check_theorems, dispatch, example, limits, study
 from engine.case.random_markets import random_market
 from engine.clearing.exact import HighsSolver
 from engine.pricing import SCHEMES, UNIFORM_SCHEMES, Prices
 from engine.studies import chunks
-from engine.theorems.conditions import conditions
+from engine.theorems.conditions import conditions, conditions_by_horizon
 from engine.theorems.cross_checks import compare_tie_rules
 from engine.theorems.false_bids import day_summary, false_bid_trials, false_bid_verdict
 from engine.theorems.tlmp_guarantee import (

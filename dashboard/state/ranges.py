@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from dashboard.state.controls import Range, round_up
 from engine import Case, Storage, limits
+
+from .controls import Range, round_up
 
 _MOST_SCENARIOS = 9  # a case file may ask for more
 

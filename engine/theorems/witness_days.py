@@ -1,4 +1,4 @@
-"""The engine work behind the Theorem tests page, cut down to what the page shows and caches."""
+"""Theorems 1 and 2 on the days that meet their conditions: how LOC follows the price, and a gain the bid."""
 
 from __future__ import annotations
 
@@ -8,21 +8,21 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from engine import Case, Dispatch, InputError, dispatch
-from engine.arrays import Flags, Floats
-from engine.pricing import SCHEMES, Prices
-from engine.progress import Progress, part_of
-from engine.studies.chunks import day_chunks, map_chunks
-from engine.theorems.conditions import Witness, conditions
-from engine.theorems.cross_checks import compare_solvers
-from engine.theorems.false_bids import false_bid_trials, gain_against_shift
-from engine.theorems.uniform_price import (
+from ..arrays import Floats
+from ..case.model import Case
+from ..clearing.rolling import Dispatch, dispatch
+from ..errors import InputError
+from ..pricing import SCHEMES, Prices
+from ..progress import Progress, part_of
+from .conditions import Witness, conditions
+from .false_bids import false_bid_trials, gain_against_shift
+from .uniform_price import (
     battery_loc,
     best_uniform_price,
     loc_against_price,
     uniform_price_verdict,
 )
-from engine.theorems.verdict import Verdict, as_good_as_zero
+from .verdict import Verdict, as_good_as_zero
 
 BEST = "best"  # the uniform price with the least LOC, where a scheme is asked for
 PRICES_TRIED, SHIFTS_TRIED = 101, 41
@@ -37,15 +37,6 @@ class PriceGap:
     best_price: float
     prices: Floats
     loc: Floats  # [price, battery]
-
-
-def conditions_by_horizon(case: Case, days: int, progress: Progress) -> Flags:
-    """[day, T − 1], from one dispatch of the longest horizon."""
-
-    def job(chunk: range, part: Progress | None) -> Flags:
-        return conditions(dispatch(case, chunk, progress=part)).by_horizon()
-
-    return np.concatenate(list(map_chunks(job, day_chunks(case, days), progress=progress)))
 
 
 def first_verdict(case: Case, days: int, witnesses: tuple[int, ...], progress: Progress) -> Verdict:
@@ -97,14 +88,3 @@ def gains_by_shift(
 
 def _prices(scheme: str, dispatched: Dispatch) -> Prices:
     return best_uniform_price(dispatched).prices if scheme == BEST else SCHEMES[scheme].prices(dispatched)
-
-
-def solver_comparison(case: Case, day: int, one_shot: bool, progress: Progress) -> pd.DataFrame:
-    return compare_solvers(dispatch(case, [day], one_shot=one_shot), progress)
-
-
-def with_horizon(case: Case, horizon: int) -> Case:
-    if horizon == case.intervals:
-        return case
-    given = case.demand.forecasts_mw
-    return case.replace(horizon=horizon, demand=case.demand.replace(forecasts_mw=given and given[:horizon]))
