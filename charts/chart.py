@@ -23,3 +23,4 @@ class Chart:
     height: int | None  # pixels, with legend and axis; None if the spec sets it
     table: Callable[[], pd.DataFrame]  # its data as a reader wants it, made only when asked for
     clickable: bool = False  # the spec reports a clicked interval, as `specs.CLICK`
+    note: str = ""  # under the title, where no page says what is drawn

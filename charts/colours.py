@@ -44,6 +44,10 @@ def of_units(case: Case, among: Collection[str] | None = None) -> dict[str, str]
     return found
 
 
+def for_further_schemes() -> Iterator[str]:
+    return chain(("#c43c5c", "#8c6d46", "#2ab0c5", "#6b8e23"), _further_colours())
+
+
 def _further_colours() -> Iterator[str]:
     for number in count():
         lightness, saturation = 0.4 + number * 0.13 % 0.3, 0.35 + number * 0.071 % 0.35

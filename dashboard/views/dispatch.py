@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import streamlit as st
@@ -11,14 +10,15 @@ import streamlit as st
 import charts
 from charts import Panel, Series, Style, colours
 from charts.clock import Clock
+from charts.day import net_output, unit_colour
+from charts.power import MOST_SHOWN, curtailed, dispatch_panels, stack, units_to_show, variable_generators
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
-from engine import Case, Run
-from engine.arrays import Floats
+from engine import Run
 from engine.clearing.window import Plan
 
 from .common.day import (
@@ -26,18 +26,13 @@ from .common.day import (
     chosen_interval,
     chosen_unit,
     explain_surplus,
-    faint,
     focus_unit,
-    net_output,
     settled_day,
     show_notices,
-    soc_panel,
     unit_choices,
-    unit_colour,
 )
 from .common.reference import draw_pin, metric, reference_day
 
-_MOST_SHOWN, _FIRST_SHOWN, _MOST_BATTERIES = 8, 5, 3
 _MOST_PATHS = 12  # more scenarios are drawn only as their spread
 
 
@@ -62,33 +57,12 @@ def _whole_day(market: Market, day: Run) -> None:
     picture, figures = side_by_side("answer", (12, 1), (380, 170))
     with picture:
         chart, shown = st.container(), _shown_units(market, day)
-    batteries = [unit for unit in shown if unit >= len(day.case.generators)][:_MOST_BATTERIES]
-    demand = Series(Style("Demand", colours.NEUTRAL), day.dispatch.demand[0])
-    series = [*_stack(day, day.dispatch.binding, shown), demand]
-    panels = [Panel("Power (MW)", series, 210 if batteries else 380)]
-    if batteries:
-        panels += [
-            _battery_panel(day, batteries, shown, before),
-            soc_panel(day, batteries, 85, before, shown),
-        ]
     with chart:
-        show(charts.panels("Dispatch", market.clock, panels))
+        show(charts.panels("Dispatch", market.clock, dispatch_panels(day, shown, before)))
     with figures:
         with st.container(horizontal=True):
             _figures(day, before)
         draw_pin(before)
-
-
-def _battery_panel(day: Run, batteries: list[int], shown: list[int], before: Run | None) -> Panel:
-    series = []
-    for unit in batteries:
-        style = Style(day.dispatch.fleet.names[unit], unit_colour(day, unit, shown), listed=False)
-        series.append(
-            Series(replace(style, kind="band") if len(batteries) == 1 else style, net_output(day)[:, unit])
-        )
-        if before:
-            series.append(Series(faint(style), net_output(before)[:, unit]))
-    return Panel("Battery (MW)", series, 85)
 
 
 def _figures(day: Run, before: Run | None) -> None:
@@ -104,10 +78,8 @@ def _figures(day: Run, before: Run | None) -> None:
         legs = day.dispatch.fleet.discharge
         about = "What all batteries discharged. In the charts, charging is below zero."
         add("Battery output", about, lambda run: run.dispatch.binding.power[..., legs].sum(), energy)
-    if _variable(day.case):
-        add(
-            "Curtailed", TERMS["Curtailment"], lambda run: _curtailed(run, run.dispatch.binding).sum(), energy
-        )
+    if variable_generators(day.case):
+        add("Curtailed", TERMS["Curtailment"], lambda run: curtailed(run, run.dispatch.binding).sum(), energy)
     if day.dispatch.binding.shortage.any():
         add(
             "Shortage", TERMS["Shortage and surplus"], lambda run: run.dispatch.binding.shortage.sum(), energy
@@ -130,7 +102,7 @@ def _one_window(market: Market, day: Run) -> None:
     chart, shown = st.container(), _shown_units(market, day)
     drawn = clock.intervals - 1 + case.window_length(clock.intervals - 1)
     power = [
-        *_stack(day, plan, shown, start),
+        *stack(day, plan, shown, start),
         Series(Style("Demand", colours.NEUTRAL), realised),
         Series(Style("Forecast", colours.HIGHLIGHT, "dashed"), window.demand[0], start=start),
     ]
@@ -189,57 +161,11 @@ def _fan(day: Run, start: int) -> Panel:
 def _shown_units(market: Market, day: Run) -> list[int]:
     """Every unit of a small fleet. Of a large one, those selected; the rest are grouped."""
     case = market.case
-    if len(case.units) <= _MOST_SHOWN:
+    if len(case.units) <= MOST_SHOWN:
         return list(range(len(case.units)))
-    busiest = np.argsort(-np.abs(net_output(day)).sum(axis=0), kind="stable").tolist()
-    default = [str(unit + 1) for unit in dict.fromkeys([focus_unit(market, day), *busiest])][:_FIRST_SHOWN]
+    default = [str(unit + 1) for unit in units_to_show(day, focus_unit(market, day))]
     label = "Units to show; the others are grouped"
     chosen = controls.several(
-        "units", label, unit_choices(case), default, st.multiselect, max_selections=_MOST_SHOWN
+        "units", label, unit_choices(case), default, st.multiselect, max_selections=MOST_SHOWN
     )
     return sorted(int(unit) - 1 for unit in chosen)
-
-
-def _variable(case: Case) -> list[int]:
-    """The generators whose availability changes, such as wind and solar."""
-    return [unit for unit, generator in enumerate(case.generators) if generator.available_mw is not None]
-
-
-def _curtailed(day: Run, plan: Plan, start: int = 0) -> Floats:
-    """MW in each interval of the plan, over all such generators."""
-    power, variable = plan.power[0], _variable(day.case)
-    unused = day.dispatch.fleet.most_at(start, len(power))[:, variable] - power[:, variable]
-    return np.maximum(unused, 0).sum(axis=1)
-
-
-def _stack(day: Run, plan: Plan, shown: list[int], start: int = 0) -> list[Series]:
-    """Wind and solar go on top, under what was curtailed. What lies below them is the net demand."""
-    names, output, variable = day.dispatch.fleet.names, net_output(day, plan), _variable(day.case)
-    colour = colours.of_units(day.case, [names[unit] for unit in shown])
-    above, below, series = np.zeros(len(output)), np.zeros(len(output)), list[Series]()
-
-    def pile(name: str, shade: str, mw: Floats, kind: str = "band") -> None:
-        nonlocal above, below
-        base = np.where(mw < 0, below, above)
-        series.append(Series(Style(name, shade, kind), base + mw, base, start))
-        above, below = above + np.maximum(mw, 0), below + np.minimum(mw, 0)
-
-    def pile_units(units: list[int], noun: str, shade: str) -> None:
-        for unit in units:
-            if unit in shown:
-                pile(names[unit], colour[names[unit]], output[:, unit])
-        if others := [unit for unit in units if unit not in shown]:
-            pile(text.counted(len(others), noun), shade, output[:, others].sum(axis=1))
-
-    pile_units(np.setdiff1d(np.arange(len(names)), variable).tolist(), "other unit", colours.OTHERS)
-    if plan.shortage.any():
-        pile("Shortage", colours.SHORTAGE, plan.shortage[0])
-    if variable:
-        net_demand = above
-        pile_units(variable, "wind or solar unit", colours.RENEWABLES)
-        shade = series[-1].style.colour
-        pile("Curtailed", shade, _curtailed(day, plan, start), "shade")
-        series.append(Series(Style("Available", shade, "dashed"), above, net_demand, start))
-    if plan.surplus.any():
-        pile("Surplus", colours.SURPLUS, -plan.surplus[0])
-    return series

@@ -10,6 +10,7 @@ import streamlit as st
 
 import charts
 from charts import Panel
+from charts.day import faint_prices, price_series, soc_panel
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.frame.page import page_link
@@ -21,15 +22,7 @@ from engine.pricing import DEFAULT_SCHEMES, SCHEMES
 from engine.settlement.books import Books
 
 from .common.books import market_profit
-from .common.day import (
-    explain_surplus,
-    faint_prices,
-    focus_unit,
-    price_series,
-    settled_day,
-    show_notices,
-    soc_panel,
-)
+from .common.day import explain_surplus, focus_unit, settled_day, show_notices
 from .common.reference import change, draw_pin, metric, reference_day
 
 _PROBLEM = (

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import pandas as pd
 import streamlit as st
 
-import charts
-from charts import Style, colours
-from dashboard.drawing.show import download, show
+from dashboard.drawing.show import download
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import Run
@@ -33,18 +29,6 @@ _UNITS = {
     "loc": ("LOC uplift ($)", TERMS["LOC"]),
     "make_whole": ("Make-whole ($)", f"{TERMS['Make-whole payment']} It enters no other figure."),
 }
-
-
-def profit_chart(profits: Sequence[tuple[str, str, float, float]]) -> None:
-    """One bar for each (label, scheme, market profit, uplift)."""
-    parts = []
-    for label, scheme, market_profit, uplift in profits:
-        parts.append(
-            (label, Style(f"{SCHEMES[scheme].label} market", colours.SCHEMES[scheme], "band"), market_profit)
-        )
-        parts.append((label, Style("LOC uplift", colours.OTHERS, "band"), uplift))
-    parts.sort(key=lambda part: part[1].name == "LOC uplift")
-    show(charts.bars("Profit and uplift", "Profit ($)", parts))
 
 
 def market_profit(books: Books, unit: int) -> float:

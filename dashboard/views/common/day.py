@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 import streamlit as st
 
-import charts
-from charts import Panel, Series, Style, colours
 from charts.clock import Clock
-from dashboard.drawing.show import show
+from charts.day import unit_to_follow
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state import controls, link
@@ -19,14 +16,9 @@ from dashboard.state.market import Market, open_case
 from dashboard.state.reading import SUNNY_DAY
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
-from engine import Case, Run, Storage, run
-from engine.arrays import Floats
-from engine.clearing.window import Plan
+from engine import Case, Run, run
 from engine.pricing import DEFAULT_SCHEMES, SCHEMES
 
-from . import books
-
-_MOST_ARROWS = 100  # more would hide the lines
 RIVALS = {name: scheme.label for name, scheme in SCHEMES.items() if name not in DEFAULT_SCHEMES}
 
 
@@ -74,18 +66,11 @@ def choose_interval(interval: int) -> None:
     link.current().set("interval", str(interval + 1))
 
 
-def scheme_style(scheme: str, kind: str = "line") -> Style:
-    return Style(SCHEMES[scheme].label, colours.SCHEMES[scheme], kind)
-
-
 def focus_unit(market: Market, day: Run) -> int:
     """The battery in the sidebar, or else the generator with the most LOC, or with the most revenue."""
     if market.battery is not None:
         return market.case.unit_names.index(market.battery)
-    lmp = day.books["lmp"]
-    if market.case.network and text.is_zero(lmp.loc.max()):
-        return int(lmp.revenue[0].argmax())  # the first unit of a large network seldom runs
-    return int(lmp.loc[0].round(6).argmax())
+    return unit_to_follow(day)
 
 
 def unit_choices(case: Case) -> dict[str, str]:
@@ -122,143 +107,3 @@ def explain_surplus(day: Run) -> None:
     words.info(said)
     if button.button("See a solar day with curtailment", on_click=open_case, args=("solar-day",)):
         st.rerun()  # the sidebar changes too
-
-
-def net_output(day: Run, plan: Plan | None = None) -> Floats:
-    """MW as [interval, unit]; charging is negative."""
-    fleet = day.dispatch.fleet
-    return fleet.per_unit((plan or day.dispatch.binding).power[0] * fleet.direction)
-
-
-def own_price(day: Run, unit: int) -> Floats:
-    """The unit's TLMP. A battery's is the charging price while it charges, and else the discharging price."""
-    fleet, plan = day.dispatch.fleet, day.dispatch.binding
-    prices = plan.leg_prices(fleet)[0]
-    if unit < fleet.generator_count:
-        return prices[:, unit]
-    return np.where(net_output(day)[:, unit] < 0, prices[:, unit + fleet.storage_count], prices[:, unit])
-
-
-def bus_price(day: Run, unit: int, scheme: str = "lmp") -> Floats:
-    """A uniform scheme's price where the unit stands."""
-    prices = day.prices[scheme]
-    congestion = 0 if prices.congestion is None else prices.congestion[0, :, day.dispatch.fleet.bus[unit]]
-    return prices.energy[0] + congestion
-
-
-def price_series(day: Run, unit: int) -> list[Series]:
-    """TLMP as the energy price, plus congestion and the unit's own part, beside the uniform prices."""
-    lmp, tlmp, mw = bus_price(day, unit), own_price(day, unit), net_output(day)[:, unit]
-    is_battery, blue = unit >= day.dispatch.fleet.generator_count, colours.SCHEMES["tlmp"]
-    bus = day.case.units[unit].bus
-    name = "R-LMP (energy price)" if bus is None else f"R-LMP at bus {bus}"
-    series = [Series(Style(name, colours.SCHEMES["lmp"]), lmp)]
-    if is_battery:
-        series += [
-            Series(Style("TLMP for discharging", blue, "pieces"), np.where(mw < 0, np.nan, tlmp)),
-            Series(Style("TLMP for charging", blue, "dashed pieces"), np.where(mw < 0, tlmp, np.nan)),
-        ]
-    else:
-        series.append(Series(scheme_style("tlmp", "pieces"), tlmp))
-    series.append(Series(Style("SOC part" if is_battery else "Ramping price", blue, "shade"), tlmp, lmp))
-    if bus is not None:
-        energy = day.dispatch.binding.energy_price[0]
-        series.append(Series(Style("Energy price", colours.NEUTRAL, "dashed"), energy))
-        series.append(Series(Style("Congestion part", colours.CONGESTION, "shade"), lmp, energy))
-    rivals = [name for name in RIVALS if name in day.prices and day.prices[name].one_per_interval]
-    series += [Series(scheme_style(name, "dotted"), bus_price(day, unit, name)) for name in rivals]
-    if is_battery and len(mw) <= _MOST_ARROWS:
-        colour = unit_colour(day, unit)
-        series.append(Series(Style("Discharges", colour, "up"), np.where(mw > 0, tlmp, np.nan)))
-        series.append(Series(Style("Charges", colour, "down"), np.where(mw < 0, tlmp, np.nan)))
-    return series
-
-
-def faint_prices(before: Run | None, unit: int) -> list[Series]:
-    """The reference's two prices, to stand behind `price_series`."""
-    if before is None:
-        return []
-    prices = {"lmp": bus_price(before, unit), "tlmp": own_price(before, unit)}
-    return [Series(faint(scheme_style(scheme)), values) for scheme, values in prices.items()]
-
-
-def faint(style: Style) -> Style:
-    return replace(style, name=f"{style.name} (reference)", listed=False, faint=True)
-
-
-def price_chart(
-    day: Run,
-    clock: Clock,
-    unit: int,
-    marked: int | None = None,
-    height: int = 300,
-    on_click: Callable[[int], None] | None = None,
-) -> None:
-    series = price_series(day, unit)
-    show(
-        charts.timeline(
-            "Prices",
-            "Price ($/MWh)",
-            clock,
-            series,
-            one_interval(marked),
-            height,
-            clickable=on_click is not None,
-        ),
-        on_click,
-    )
-
-
-def unit_colour(day: Run, unit: int, among: Sequence[int] = ()) -> str:
-    """`among` are all the units of its chart."""
-    names = day.dispatch.fleet.names
-    return colours.of_units(day.case, [names[one] for one in dict.fromkeys([*among, unit])])[names[unit]]
-
-
-def one_interval(interval: int | None) -> range | None:
-    return None if interval is None else range(interval, interval + 1)
-
-
-def soc_series(unit: Storage, soc: Floats, style: Style) -> Series:
-    return Series(style, np.r_[unit.initial_mwh, soc])
-
-
-def soc_panel(
-    day: Run, units: Sequence[int], height: int, before: Run | None = None, among: Sequence[int] = ()
-) -> Panel:
-    """These batteries' SOC. If they are `among` the units of a panel above, that one has the legend."""
-    series = []
-    for position in units:
-        name, battery = day.dispatch.fleet.names[position], position - len(day.case.generators)
-        style = Style(name, unit_colour(day, position, among or units), "level", listed=False)
-        unit, soc = day.case.storage[battery], day.dispatch.binding.soc[0, :, battery]
-        series.append(soc_series(unit, soc, replace(style, listed=not among)))
-        limits = (unit.max_mwh, unit.min_mwh) if unit.min_mwh else (unit.max_mwh,)
-        for limit, word in zip(limits, ("Maximum", "Minimum"), strict=False):
-            series.append(
-                Series(replace(style, name=f"{word} of {name}", kind="dotted"), np.full(len(soc), limit))
-            )
-        if before:
-            series.append(
-                soc_series(
-                    before.case.storage[battery], before.dispatch.binding.soc[0, :, battery], faint(style)
-                )
-            )
-    return Panel("SOC (MWh)", series, height)
-
-
-def soc_chart(
-    day: Run, clock: Clock, batteries: Sequence[int], marked: int | None = None, height: int = 220
-) -> None:
-    """`batteries` are positions in the case's storage."""
-    units = [len(day.case.generators) + battery for battery in batteries]
-    show(charts.panels("State of charge", clock, [soc_panel(day, units, height)], one_interval(marked)))
-
-
-def unit_profit_chart(day: Run, unit: int) -> None:
-    books.profit_chart(
-        [
-            (SCHEMES[scheme].label, scheme, found.revenue[0, unit] - found.cost[0, unit], found.loc[0, unit])
-            for scheme, found in day.books.items()
-        ]
-    )

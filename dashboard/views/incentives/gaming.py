@@ -8,6 +8,8 @@ import streamlit as st
 
 import charts
 from charts import Curve, Style
+from charts.many_days import gain_against_bid
+from charts.schemes import scheme_style
 from dashboard.drawing.show import show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import list_flag, unit_flag
@@ -16,7 +18,7 @@ from dashboard.state import controls
 from dashboard.state.controls import Range, round_up
 from dashboard.state.market import Market
 from dashboard.state.ranges import first_bid
-from dashboard.views.common.day import chosen_schemes, scheme_style
+from dashboard.views.common.day import chosen_schemes
 from dashboard.views.common.many_days import chosen_days
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
@@ -136,18 +138,18 @@ def _verdict(yours: pd.DataFrame, price_maker: bool) -> None:
 def _profit_against_bid(
     every: pd.DataFrame, schemes: tuple[str, ...], side: str, truth: float, shift: float
 ) -> None:
-    title, totals, parts = f"{side} ($/MWh)", [], []
+    title, parts = f"{side} ($/MWh)", []
     for scheme in schemes:
         rows, style = every[every["scheme"] == scheme], scheme_style(scheme)
         bid = truth + rows["shift"].to_numpy()
-        totals.append(Curve(style, bid, rows["mean"]))
         parts.append(Curve(Style(f"{style.name} market", style.colour), bid, rows["market_profit"]))
         if np.abs(rows["uplift"]).max() > 0:
             parts.append(Curve(Style(f"{style.name} uplift", style.colour, "dashed"), bid, rows["uplift"]))
     left, right = st.columns(2)
     with left:
         st.markdown("**Gain over the true bid.** The dotted rule is yours.")
-        show(charts.curves("Gain against bid", title, "$ per day", totals, truth + shift, height=250))
+        gains = every.assign(side=side, bid=truth + every["shift"])
+        show(gain_against_bid(gains, title, truth + shift, 250))
     with right:
         st.markdown("**Profit, split** into market profit and uplift")
         show(charts.curves("Profit against bid", title, "$ per day", parts, truth + shift, height=250))

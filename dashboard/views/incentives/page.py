@@ -7,6 +7,7 @@ import streamlit as st
 
 import charts
 from charts import Series, Style, colours
+from charts.many_days import uplift_by_scheme
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import wrap_columns
 from dashboard.jobs import budget, defaults
@@ -71,11 +72,7 @@ def _all_schemes(market: Market) -> None:
             f"uplift a day. TLMP needs {text.money(uplift['tlmp'])}.** Figures are means over "
             f"{text.counted(days, 'day')}."
         )
-        parts = [
-            (SCHEMES[name].label, Style(SCHEMES[name].label, colours.SCHEMES[name], "band"), uplift[name])
-            for name in schemes
-        ]
-        show(charts.bars("Uplift by scheme", "Uplift ($ per day)", parts, legend=False))
+        show(uplift_by_scheme(found, legend=False))
         books.totals_table(totals)
         st.caption(
             "The paper names PMP, CMP and MLMP without defining them. The glossary, under Lessons, has ours."

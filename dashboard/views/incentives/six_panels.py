@@ -11,14 +11,15 @@ import pandas as pd
 import streamlit as st
 
 import charts
-from charts import Curve, colours
+from charts import Curve, colours, many_days
+from charts.schemes import scheme_style
 from dashboard.drawing.show import download, show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import commands, list_flag, unit_flag
 from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.market import Market
-from dashboard.views.common.day import chosen_schemes, scheme_style, show_notices
+from dashboard.views.common.day import chosen_schemes, show_notices
 from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, windows_around
 from dashboard.words import text
 from engine import Bids, Case, Study, bids, limits, study
@@ -32,11 +33,8 @@ from engine.theorems.verdict import as_good_as_zero
 from .findings import CHANGE, Finding, findings
 
 AXES = {
-    "max_mwh": "Maximum SOC (MWh)",
-    "efficiency": "Efficiency each way (%)",
-    "forecast_error": "Forecast error (%)",
-    "window": "Window (intervals)",
-    "battery_power": "Battery power (MW)",
+    name: many_days.AXES[name]
+    for name in ("max_mwh", "efficiency", "forecast_error", "window", "battery_power")
 }
 FACED_PRICES = {"average": "Sample average", "own": "Each day's own"}
 _SHIFT = 0.01
@@ -93,7 +91,7 @@ def draw(market: Market, battery: str) -> None:
         work = Work(f"Dispatching {days:,} days at {len(cases)} points…", seconds, command, 2 * len(cases))
         st.markdown(_legend(schemes))
         cells = [cell.container(gap=None) for cell in st.columns(6)]
-    axis = _Axis(AXES[parameter], np.array(values) * (100 if "%" in AXES[parameter] else 1))
+    axis = _Axis(AXES[parameter], many_days.on_axis(parameter, values))
     if studying > _SECONDS_TO_FIRST_PICTURE and days > 1:
         cells[0], few = cells[0].empty(), min(max(days // 10, 1), 100)
         work.calls += len(cases)
@@ -184,13 +182,7 @@ def _table(panels: dict[str, list[Curve]], axis: _Axis) -> pd.DataFrame:
 
 
 def _book_lines(figure: str, axis: _Axis, studies: Sequence[Study], unit: int) -> list[Curve]:
-    where = unit if figure in ("loc", "profit") else ()
-    lines = []
-    for scheme in studies[0].figures:
-        moments = [found.figures[scheme][figure] for found in studies]
-        means, spread = ([getattr(one, name)[where] for one in moments] for name in ("mean", "std"))
-        lines.append(Curve(scheme_style(scheme), axis.shown, means, spread))
-    return lines
+    return many_days.book_curves(figure, axis.shown, studies, unit if figure in ("loc", "profit") else None)
 
 
 def _bid_lines(side: str, axis: _Axis, gains: Sequence[Bids]) -> list[Curve]:

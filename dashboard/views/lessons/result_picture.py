@@ -10,9 +10,10 @@ import streamlit as st
 import charts
 from charts import Panel, Series, Style, colours
 from charts.clock import Clock
+from charts.day import net_output, price_chart, profit_chart, unit_profit_chart
+from charts.schemes import scheme_style
 from dashboard.drawing.show import show
-from dashboard.views.common import books
-from dashboard.views.common.day import net_output, price_chart, run_day, scheme_style, unit_profit_chart
+from dashboard.views.common.day import run_day
 from dashboard.views.network.map import network_map
 from dashboard.views.theorems.price_gap import price_gap, price_gap_chart
 from dashboard.words import text
@@ -34,7 +35,7 @@ def draw(lesson: Lesson, found: dict[str, Any]) -> None:
     day, unit = run_day(case, 0, lesson.one_shot), case.unit_names.index(lesson.unit)
     if lesson.chart == "price":
         st.markdown(f"**The prices of {name}**")
-        price_chart(day, clock, unit, height=_HEIGHT)
+        show(price_chart(day, clock, unit, height=_HEIGHT))
     elif lesson.chart == "self-schedule":
         st.markdown(f"**What {name} is told to do, and would rather do**")
         _price_over_output(day, clock, unit, "Its wish", day.self_schedule_arrays(lesson.unit, "lmp")["mw"])
@@ -47,16 +48,18 @@ def draw(lesson: Lesson, found: dict[str, Any]) -> None:
         network_map(day, lesson.interval - 1, height=340)
     elif lesson.chart == "books":
         st.markdown(f"**The profit of {name}**")
-        unit_profit_chart(day, unit)
+        show(unit_profit_chart(day, unit))
     elif lesson.chart == "false-bid":
         st.markdown(f"**The profit of {name}**")
-        books.profit_chart(
-            [
-                (f"{SCHEMES[scheme].label}, {bid} bid", scheme, profit["market_profit"], profit["uplift"])
-                for scheme in DEFAULT_SCHEMES
-                for bid in ("truthful", "false")
-                for profit in [found["false_bid"][scheme][bid]]
-            ]
+        show(
+            profit_chart(
+                [
+                    (f"{SCHEMES[scheme].label}, {bid} bid", scheme, profit["market_profit"], profit["uplift"])
+                    for scheme in DEFAULT_SCHEMES
+                    for bid in ("truthful", "false")
+                    for profit in [found["false_bid"][scheme][bid]]
+                ]
+            )
         )
     elif lesson.single_price is not None and (gap := price_gap(case, 0)):
         price_gap_chart(case, gap, clock, lesson.single_price, _HEIGHT)

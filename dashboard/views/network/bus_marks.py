@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from charts import colours
+from charts.day import net_output
 from dashboard.words import text
 
-from ..common.day import net_output
 from .flows import bus_label
 from .marks import ROW, Mark, Scene, dollars, megawatts
 

@@ -11,6 +11,7 @@ import streamlit as st
 import charts
 from charts import Series, Style, colours
 from charts.clock import Clock
+from charts.day import bus_price, net_output, one_interval, own_price, price_chart
 from dashboard.drawing.show import download, show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.frame.page import page_link
@@ -23,17 +24,7 @@ from dashboard.words.glossary import TERMS
 from engine import Case, Run, example, limits
 
 from ..common.books import market_profit
-from ..common.day import (
-    bus_price,
-    choose_interval,
-    chosen_interval,
-    net_output,
-    one_interval,
-    own_price,
-    price_chart,
-    settled_day,
-    show_notices,
-)
+from ..common.day import choose_interval, chosen_interval, settled_day, show_notices
 from ..common.explain import Explanation
 from .flows import Flows, bus_label, explanation
 from .map import network_map, tables
@@ -249,7 +240,7 @@ def _three_parts(market: Market, day: Run, unit: int, interval: int) -> None:
         f"{text.money(loc[unit])} under R-LMP and {text.money(day.books['tlmp'].loc[0, unit])} under TLMP.",
         help=TERMS["LOC"],
     )
-    price_chart(day, market.clock, unit, interval, 280, on_click=choose_interval)
+    show(price_chart(day, market.clock, unit, interval, 280, on_click=choose_interval))
 
 
 def _tables(day: Run, interval: int) -> None:

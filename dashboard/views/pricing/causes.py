@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import streamlit as st
 
-import charts
 from charts import Style, colours
 from charts.heat_map import Axis, heat_map
+from charts.many_days import by_cause
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.jobs import budget, defaults
@@ -28,8 +28,6 @@ from engine.pricing import DEFAULT_SCHEMES, SCHEMES
 from engine.studies.causes import Causes, causes
 
 _ASKED = "case whose LOC is split"
-_WINDOW = Style("Short window", colours.SCHEMES["lmp"], "band")
-_ERROR = Style("Forecast error", colours.HIGHLIGHT, "band")
 
 
 def draw(market: Market, unit: int) -> None:
@@ -100,23 +98,19 @@ def _by_cause(found: Causes, unit: int) -> None:
             f"**Its LOC, by cause.** The short window alone leaves {text.money(window)} a day, and forecast "
             f"error adds {text.money(error)}."
         )
-        _bars("LOC by cause", "LOC ($ per day)", window, error)
+        _bars("LOC by cause", "LOC", window, error)
     with right:
         st.markdown(
             f"**Production cost** could be as low as {text.money(one_shot)}. The short window adds "
             f"{text.money(text.difference(perfect, one_shot))}, and forecast error "
             f"{text.money(text.difference(rolling, perfect))}, under any pricing."
         )
-        _bars("Cost by cause", "Added cost ($ per day)", perfect - one_shot, rolling - perfect)
+        _bars("Cost by cause", "Added cost", perfect - one_shot, rolling - perfect)
 
 
 def _bars(name: str, title: str, window: float, error: float) -> None:
-    parts = [
-        (style.name, style, 0.0 if text.is_zero(value) else value)
-        for style, value in ((_WINDOW, window), (_ERROR, error))
-    ]
-    if any(value for _, _, value in parts):
-        show(charts.bars(name, title, parts, legend=False))
+    if not (text.is_zero(window) and text.is_zero(error)):
+        show(by_cause(name, title, window, error, legend=False))
 
 
 def _heat_maps(

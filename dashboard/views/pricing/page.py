@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import streamlit as st
 
+from charts.day import unit_profit_chart
+from dashboard.drawing.show import show
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.views.common import books
-from dashboard.views.common.day import (
-    chosen_schemes,
-    chosen_unit,
-    settled_day,
-    show_notices,
-    unit_profit_chart,
-)
+from dashboard.views.common.day import chosen_schemes, chosen_unit, settled_day, show_notices
 from dashboard.words import text
 
 from . import regret, why
@@ -43,7 +39,7 @@ def _books(market: Market) -> None:
             f"{text.money(tlmp.profit[0, unit])} under TLMP.** Consumers pay "
             f"{text.money(lmp.consumer_payment[0])} and {text.money(tlmp.consumer_payment[0])}."
         )
-        unit_profit_chart(day, unit)
+        show(unit_profit_chart(day, unit))
         books.make_whole_note(day, unit)
     st.markdown("**The whole market** on this day")
     books.totals_table(day.totals_frame())

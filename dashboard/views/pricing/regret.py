@@ -10,24 +10,14 @@ import streamlit as st
 import charts
 from charts import Panel, Series, Style, colours
 from charts.clock import Clock
+from charts.day import faint, net_output, own_price, soc_series, unit_colour
+from charts.schemes import scheme_style
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.views.common.books import market_profit
-from dashboard.views.common.day import (
-    bus_price,
-    chosen_unit,
-    faint,
-    net_output,
-    own_price,
-    scheme_style,
-    settled_day,
-    show_notices,
-    soc_series,
-    unit_colour,
-    usable_schemes,
-)
+from dashboard.views.common.day import chosen_unit, settled_day, show_notices, usable_schemes
 from dashboard.views.common.reference import draw_pin, metric, reference_day
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
@@ -88,9 +78,9 @@ def _charts(day: Run, before: Run | None, clock: Clock, unit: int, scheme: str, 
         Series(Style("Won on its own", colours.SCHEMES[scheme], "band"), np.maximum(found.gain, 0.0)),
         Series(Style("Given up", colours.OTHERS, "band"), np.minimum(found.gain, 0.0)),
     ]
-    prices = [Series(price, _price(day, unit, scheme))]
+    prices = [Series(price, own_price(day, unit, scheme))]
     if before:
-        prices.append(Series(faint(price), _price(before, unit, scheme)))
+        prices.append(Series(faint(price), own_price(before, unit, scheme)))
         schedules.append(Series(faint(dispatched), net_output(before)[:, unit]))
     panels = [
         Panel("Price ($/MWh)", prices, 90),
@@ -116,7 +106,7 @@ def _in_words(day: Run, clock: Clock, unit: int, scheme: str, found: Regret) -> 
         lines = "The lines coincide." if same else "The dashed line earns just the same."
         said = f"**At {label}, {name} can do no better than to follow dispatch.** {lines}"
         return said + _TLMP_AT_GIVEN_PRICES * (scheme == "tlmp")
-    price, gain = _price(day, unit, scheme), np.array(text.adding_up(found.gain.tolist()))
+    price, gain = own_price(day, unit, scheme), np.array(text.adding_up(found.gain.tolist()))
     told = day.dispatch.binding.power[0][:, day.dispatch.fleet.legs_of([unit])]
     is_battery = unit >= len(day.case.generators)
     wished = np.column_stack(
@@ -149,7 +139,3 @@ def _in_words(day: Run, clock: Clock, unit: int, scheme: str, found: Regret) -> 
         total += ". That"
     opening = f"**At {label}, {name} would rather follow the dashed line.** It regrets these times most:"
     return "\n\n".join([opening, "\n".join(hours), f"{total} is its LOC of {text.money(loc)}."])
-
-
-def _price(day: Run, unit: int, scheme: str) -> Floats:
-    return own_price(day, unit) if scheme == "tlmp" else bus_price(day, unit, scheme)

@@ -6,23 +6,18 @@ import numpy as np
 import streamlit as st
 
 import charts
+from charts.day import bus_price, faint_prices, net_output, one_interval, own_price, price_series
 from charts.merit import merit_chart
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls, link
 from dashboard.state.market import Market
 from dashboard.views.common.day import (
-    bus_price,
     choose_interval,
     chosen_interval,
     chosen_schemes,
     chosen_unit,
     explain_surplus,
-    faint_prices,
-    net_output,
-    one_interval,
-    own_price,
-    price_series,
     settled_day,
     show_notices,
 )

@@ -10,9 +10,11 @@ import streamlit as st
 import charts
 from charts import Series, Style, colours
 from charts.clock import Clock
+from charts.day import one_interval
+from charts.schemes import scheme_style
 from dashboard.drawing.show import show
 from dashboard.state import controls, link
-from dashboard.views.common.day import chosen_interval, one_interval, scheme_style
+from dashboard.views.common.day import chosen_interval
 from dashboard.words import text
 from engine import Run, limits
 from engine.theorems.conditions import Witness

@@ -9,12 +9,12 @@ import streamlit as st
 
 import charts
 from charts import Curve, Style, colours
+from charts.schemes import scheme_style
 from dashboard.drawing.show import show
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state import controls
 from dashboard.state.market import Market
-from dashboard.views.common.day import scheme_style
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from engine import Case

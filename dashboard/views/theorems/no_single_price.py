@@ -8,11 +8,12 @@ import streamlit as st
 import charts
 from charts import Curve, Series, Style, colours
 from charts.clock import Clock
+from charts.day import net_output, one_interval, soc_chart
 from dashboard.drawing.show import show
 from dashboard.jobs import budget
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
-from dashboard.views.common.day import net_output, one_interval, run_day, soc_chart
+from dashboard.views.common.day import run_day
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from engine import Run
@@ -97,7 +98,7 @@ def _day_charts(day: Run, clock: Clock, witness: Witness) -> None:
             )
         )
     with right:
-        soc_chart(day, clock, witness.batteries, witness.interval, 260)
+        show(soc_chart(day, clock, witness.batteries, witness.interval, 260))
 
 
 def _share_by_horizon(sample: Sample) -> None:

@@ -7,13 +7,13 @@ import streamlit as st
 
 import charts
 from charts import Series, Style, colours
+from charts.schemes import scheme_style
 from dashboard.drawing.show import download, show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import commands
 from dashboard.jobs.work import Work
 from dashboard.state.market import Market
 from dashboard.views.common import books
-from dashboard.views.common.day import scheme_style
 from dashboard.views.common.many_days import chosen_days, note_what_is_left_out, offering
 from dashboard.words import text
 from engine.theorems.cross_checks import compare_solvers_on_day, compare_tie_rules

@@ -6,6 +6,7 @@ import streamlit as st
 
 import charts
 from charts import Curve
+from charts.schemes import scheme_style
 from dashboard.drawing.show import show
 from dashboard.frame.page import page_link
 from dashboard.jobs import budget, defaults
@@ -14,7 +15,6 @@ from dashboard.jobs.work import Work
 from dashboard.state import controls, link
 from dashboard.state.controls import Range
 from dashboard.state.market import Market
-from dashboard.views.common.day import scheme_style
 from dashboard.views.common.many_days import chosen_days, note_what_is_left_out
 from dashboard.words import text
 from engine import case_json

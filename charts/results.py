@@ -1,0 +1,80 @@
+"""The picture of each kind of result: what its `plot()` draws."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from . import figures, many_days
+from .chart import Chart
+from .clock import Clock
+from .day import price_series, unit_to_follow
+from .kinds import Panel, curves, panels
+from .power import dispatch_panels, units_to_show
+
+if TYPE_CHECKING:
+    from engine import Bids, Case, Causes, Run, Study, Sweep
+
+_HEIGHT = 360
+
+
+def of_run(day: Run, unit: int | None = None) -> Chart:
+    case, unit = day.case, unit_to_follow(day) if unit is None else unit
+    power, *batteries = dispatch_panels(day, sorted(units_to_show(day, unit)))
+    parts = [Panel("Price ($/MWh)", price_series(day, unit), 200), replace(power, height=210), *batteries]
+    chart = panels(
+        f"The prices of {case.unit_names[unit]}, and the dispatch",
+        Clock(0, case.interval_minutes, case.intervals),
+        parts,
+    )
+    way = "one-shot" if day.dispatch.one_shot else "rolling"
+    return replace(chart, note=_note(case, f"Day {day.dispatch.days.numbers[0]}, {way} dispatch."))
+
+
+def of_study(found: Study) -> Chart:
+    return replace(many_days.uplift_by_scheme(found), note=_note(found.case, _means(found.days)))
+
+
+def of_sweep(found: Sweep, unit: int | None = None) -> Chart:
+    first, x = found.studies[0], many_days.on_axis(found.parameter, found.values)
+    title = "All units' uplift" if unit is None else f"The LOC of {first.case.unit_names[unit]}"
+    lines = many_days.book_curves("uplift" if unit is None else "loc", x, found.studies, unit)
+    chart = curves(title, many_days.AXES[found.parameter], many_days.PER_DAY, lines, height=_HEIGHT)
+    bands = " Bands are one standard deviation of a day." * (first.days > 1)
+    return replace(chart, note=_note(first.case, _means(first.days) + bands))
+
+
+def of_bids(found: Bids) -> Chart:
+    means = found.frame().set_index(["scheme", "move"])["mean"]
+    sides = dict.fromkeys(side for side, _ in found.moves.values()) or {"offer": None}
+    rows = []
+    for scheme in found.outcomes:
+        rows += [(scheme, side, 0.0, 0.0) for side in sides]  # the truth
+        rows += [(scheme, side, shift, means[scheme, move]) for move, (side, shift) in found.moves.items()]
+    gains = pd.DataFrame(rows, columns=["scheme", "side", "bid", "mean"])
+    return replace(
+        many_days.gain_against_bid(gains, "False bid less true bid ($/MWh)", 0.0, _HEIGHT),
+        title=f"What {found.unit} gains by a false bid",
+        note=f"As a price-{'maker' if found.price_maker else 'taker'}. {_means(found.days)}",
+    )
+
+
+def of_causes(found: Causes, unit: int | None = None) -> Chart:
+    case = found.case
+    if unit is None:
+        unit = len(case.generators) if case.storage else int(found.loc["total"].mean.round(6).argmax())
+    window, error = (float(found.loc[part].mean[unit]) for part in ("short_window", "forecast_error"))
+    chart = many_days.by_cause(
+        f"The LOC of {case.unit_names[unit]} under R-LMP, by cause", "LOC", window, error
+    )
+    return replace(chart, note=_note(case, _means(found.days)))
+
+
+def _means(days: int) -> str:
+    return f"Means over {figures.counted(days, 'day')}."
+
+
+def _note(case: Case, words: str) -> str:
+    return f"{case.name.rstrip('.')}. {words}" if case.name else words

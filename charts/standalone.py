@@ -1,0 +1,56 @@
+"""A chart away from the dashboard: with its own rows, title, size and theme."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .chart import Chart
+from .specs import Spec
+
+if TYPE_CHECKING:
+    import altair as alt
+
+_WIDTH = 640  # pixels, of the plot itself
+_LEGEND_AND_AXIS = 70  # pixels; a page counts them in a chart's height, and Vega-Lite does not
+_CONFIG = {
+    "view": {"stroke": None},
+    "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#e6e8ec"},
+    "legend": {"labelFontSize": 12},
+}
+
+
+def vega_lite(chart: Chart) -> Spec:
+    """Plain JSON that any Vega-Lite renderer can draw."""
+    # A page's padding and fitting would also keep Altair from setting two charts side by side.
+    spec = {key: value for key, value in chart.spec.items() if key not in ("padding", "autosize", "params")}
+    if "vconcat" in spec:
+        spec["vconcat"] = [panel | {"width": _WIDTH} for panel in spec["vconcat"]]
+    else:
+        spec |= {"width": _WIDTH, "height": max((chart.height or 0) - _LEGEND_AND_AXIS, 40)}
+    title = {"text": chart.title, "anchor": "start", "fontSize": 15, "limit": _WIDTH, "offset": 10}
+    if chart.note:
+        title["subtitle"] = chart.note
+    return spec | {
+        "title": title | spec.get("title", {}),
+        "data": {"values": _records(chart)},
+        "config": _CONFIG,
+    }
+
+
+def altair_chart(chart: Chart) -> alt.TopLevelMixin:
+    import altair as alt  # here, since it would hold up a server's first page
+
+    spec = vega_lite(chart)
+    data = spec.pop("data")  # Altair would check every row against its schema
+    kind = alt.VConcatChart if "vconcat" in spec else alt.LayerChart if "layer" in spec else alt.Chart
+    drawn = kind.from_dict(spec, validate=False)
+    drawn.data = data
+    return drawn
+
+
+def _records(chart: Chart) -> list[dict[str, Any]]:
+    """JSON has no NaN."""
+    rows = pd.DataFrame(chart.rows)
+    return rows.astype(object).where(rows.notna(), None).to_dict("records")

@@ -1,0 +1,15 @@
+"""The way from a result to its chart, which is loaded only when someone asks for one."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+# The package beside this engine: "charts" in a checkout, "tlmp_lab.charts" when installed.
+_CHARTS = __name__.removesuffix("engine.plotting") + "charts"
+
+
+def plot(picture: str, *arguments: object) -> Any:
+    """The Altair chart of a function in `charts/results.py`."""
+    chart = getattr(import_module(f"{_CHARTS}.results"), picture)(*arguments)
+    return import_module(f"{_CHARTS}.standalone").altair_chart(chart)
