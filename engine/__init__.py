@@ -15,10 +15,12 @@ from .errors import InputError, SolverError
 from .files.demand.reader import read_demand
 from .files.fleet.reader import read_fleet_table
 from .files.sheets.reading import ChoiceNeeded
+from .pricing import Prices
 from .studies.bidding import Bids, bids
 from .studies.causes import Causes, causes
 from .studies.many_days import Study, study
 from .studies.one_day import Run, run
+from .studies.simulation import Simulation
 from .studies.sweeps import Sweep, sweep
 from .theorems import TheoremTests, check_theorems
 
@@ -42,7 +44,9 @@ __all__ = [
     "InputError",
     "Line",
     "Network",
+    "Prices",
     "Run",
+    "Simulation",
     "SolverError",
     "Step",
     "Storage",

@@ -1,9 +1,9 @@
 """The terms of the pages. They are both the glossary and the help beside each figure."""
 
-TERMS = {
+from engine.pricing import SCHEMES
+
+TERMS = {scheme.label: scheme.about for scheme in SCHEMES.values()} | {
     "Binding interval": "The first interval of a window: the only one that is carried out and paid.",
-    "CMP": "Constraint-preserving multi-interval pricing. A uniform price that carries the last window's "
-    "ramp shadow prices into this one.",
     "Congestion price": "What a full line adds to the price at a bus, or takes from it.",
     "Congestion rent": "What demand pays, less what the units' output is worth at their own buses. A full "
     "line earns it for the operator.",
@@ -14,21 +14,15 @@ TERMS = {
     "Nobody is paid it.",
     "Energy price": "The cost of serving demand at the margin in the binding interval (λ).",
     "Forecast error": "How far the forecast drifts with each step ahead, as a share of mean demand.",
-    "Hindsight LMP": "The prices of one dispatch of the whole day with the true demand. No market could post "
-    "them in real time.",
     "LOC": "Lost opportunity cost. The most a unit could have earned at its prices by scheduling itself, "
     "less what it earned by following dispatch.",
     "Make-whole payment": "The textbook payment: enough to cover a unit's loss over the day. It ignores a "
     "missed gain, so it can be zero while the regret remains. Real tariffs differ: the California ISO pays "
     "batteries on deviations from a day-ahead schedule.",
     "Marginal unit": "A unit that is between its limits, and so could give a little more or less.",
-    "MLMP": "Multi-settlement LMP. Each interval is settled in every window that holds it, for the change in "
-    "the planned quantity.",
     "Net demand": "Demand less wind and solar output. It can be negative.",
     "One-shot dispatch": "A single window over the whole day, with the true demand.",
     "Operator surplus": "What demand pays, less what the units are paid, less the uplift.",
-    "PMP": "Price-preserving multi-interval pricing. A uniform price from a run that also covers the past, "
-    "at the prices already settled.",
     "Price-maker": "A unit whose bid moves the prices that it is paid.",
     "Price-taker": "A unit whose prices stay as they are, whatever it bids. Under TLMP even a small "
     "battery may not be one, since its price can follow its own bid.",

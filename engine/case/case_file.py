@@ -33,6 +33,7 @@ EXAMPLES = (
     "ramp-rolling",
     "ramp-one-shot",
     "storage-shortage",
+    "play-day",
 )
 _EXAMPLE_FOLDER = Path(__file__).parent / "examples"
 

@@ -116,11 +116,15 @@ def dispatch(
         for _ in counted(range(case.intervals), progress):
             window = stepper.window()
             plan = stepper.step(window, solve)
-            keep_plans = keep_plans and case.intervals * sum(map(np.size, plan.arrays())) <= _MOST_KEPT_VALUES
+            keep_plans = keep_plans and can_keep(case, plan)
             if keep_plans:
                 kept.append(plan.mapped(window.tree.mean_over_paths))
     assert stepper.binding is not None
     return Dispatch(fleet, stepper.days, stepper.binding, one_shot, solver, kept)
+
+
+def can_keep(case: Case, plan: Plan) -> bool:
+    return case.intervals * sum(map(np.size, plan.arrays())) <= _MOST_KEPT_VALUES
 
 
 def _mean_plan(solver: Solver, window: Window) -> Plan:

@@ -7,6 +7,7 @@ import numpy as np
 from ..clearing.rolling import Dispatch
 from ..progress import Progress, counted
 from .prices import Prices, require_one_forecast
+from .scheme import Scheme
 
 
 def prices(dispatch: Dispatch, progress: Progress | None = None) -> Prices:
@@ -21,5 +22,19 @@ def prices(dispatch: Dispatch, progress: Progress | None = None) -> Prices:
             window = dispatch.window(start).on_days(days)
             extra = np.zeros((len(days), window.length, len(fleet.legs)))
             extra[:, 0, fleet.generation] = step_out[days, start - 1]
+            if window.extra_cost is not None:
+                extra += window.extra_cost
             price.take(days, start, solver.solve(replace(window, extra_cost=extra)), 0)
     return price
+
+
+SCHEME = Scheme(
+    "CMP",
+    prices,
+    effort=1,
+    one_forecast=True,
+    colour="#cc79a7",
+    about="Constraint-preserving multi-interval pricing. A uniform price that carries the last window's"
+    " ramp shadow prices into this one.",
+    solves_each_day=True,
+)

@@ -8,6 +8,7 @@ from ..arrays import Floats
 from ..clearing.rolling import Dispatch
 from ..progress import Progress
 from .prices import Prices, require_one_forecast
+from .scheme import Scheme
 
 
 def prices(dispatch: Dispatch, progress: Progress | None = None) -> Prices:
@@ -52,3 +53,15 @@ def forward_settlements(
             if fleet.grid.size:
                 rent += (fall * plan.imports(fleet)[:, 1:held]).sum(axis=(1, 2))
     return fleet.hours * fleet.direction * gain, fleet.hours * rent
+
+
+SCHEME = Scheme(
+    "MLMP",
+    prices,
+    effort=0.5,
+    one_forecast=True,
+    colour="#b5a000",
+    about="Multi-settlement LMP. Each interval is settled in every window that holds it, for the change"
+    " in the planned quantity.",
+    keeps_plans=True,
+)

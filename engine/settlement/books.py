@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from ..arrays import Floats
 from ..case.model import Case
 from ..clearing.rolling import Dispatch
-from ..pricing import SCHEMES, Prices
+from ..pricing import SCHEMES, Prices, Scheme
 from ..pricing.mlmp import forward_settlements
 from ..progress import Progress, equal_parts
 from ..system.fleet import Fleet
@@ -49,16 +50,31 @@ class Books:
     )  # [day]: part of the operator's surplus
 
 
+@dataclass(frozen=True, kw_only=True)
+class SteppedBooks(Books):
+    true_profit: Floats  # [day, unit]: revenue − cost at the case's own bids + loc
+
+
+def with_true_profit(books: Books, truth: Fleet, power: Floats) -> SteppedBooks:
+    return SteppedBooks(**vars(books), true_profit=books.revenue - costs(truth, power) + books.loc)
+
+
+def unit_figures(among: Container[str]) -> list[str]:
+    """Those of a unit's figures that some books hold, in the order of every table."""
+    return [figure for figure in (*UNIT_FIGURES, *FURTHER_UNIT_FIGURES, "true_profit") if figure in among]
+
+
 def further_market_figures(case: Case) -> tuple[str, ...]:
     """Tables show these after MARKET_FIGURES. A case without a network shows nothing about one."""
     return ("congestion_rent",) if case.network else ()
 
 
 def price_and_settle(
-    dispatch: Dispatch, scheme: str, progress: Progress | None = None
+    dispatch: Dispatch, scheme: str | Scheme, progress: Progress | None = None
 ) -> tuple[Prices, Books]:
-    pricing, settling = equal_parts(progress, 2) if scheme == "mlmp" else (progress, None)
-    prices = SCHEMES[scheme].prices(dispatch, pricing)
+    scheme = SCHEMES[scheme] if isinstance(scheme, str) else scheme
+    pricing, settling = equal_parts(progress, 2) if scheme.keeps_plans else (progress, None)
+    prices = scheme.prices(dispatch, pricing)
     return prices, settle(dispatch, prices, settling)
 
 
@@ -109,7 +125,7 @@ def books_dict(
     names: tuple[str, ...], figures: dict[str, Floats], further: tuple[str, ...] = ()
 ) -> dict[str, Any]:
     """One day's figures, or their means, in the shape of the JSON output."""
-    shown = [figure for figure in (*UNIT_FIGURES, *FURTHER_UNIT_FIGURES) if figure in figures]
+    shown = unit_figures(figures)
     units = {
         name: {figure: float(figures[figure][unit]) for figure in shown} for unit, name in enumerate(names)
     }

@@ -18,7 +18,7 @@ from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.rolling import Dispatch, dispatch
 from ..errors import InputError
-from ..pricing import DEFAULT_SCHEMES, SCHEMES, UNIFORM_SCHEMES, Prices, paced, schemes_for
+from ..pricing import DEFAULT_SCHEMES, Prices, Scheme, Schemes, paced, schemes_for, sent_to
 from ..progress import Progress, equal_parts, part_of
 from ..settlement.books import costs, revenues
 from ..settlement.opportunity import lost_opportunity_cost
@@ -86,7 +86,7 @@ def bids(
     moves: Mapping[str, tuple[str, float]] | None = None,
     price_maker: bool = False,
     own_prices: bool = False,
-    schemes: str | Iterable[str] = DEFAULT_SCHEMES,
+    schemes: Schemes = DEFAULT_SCHEMES,
     solver: str = "highs",
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -99,36 +99,37 @@ def bids(
     the truthful run's prices: a uniform price averaged over the days, unless `own_prices`. A
     price-maker faces the prices of the shifted run.
     """
-    bidder, names = unit_named(case, unit), schemes_for(case, schemes)
+    bidder, chosen = unit_named(case, unit), sent_to(executor, schemes_for(case, schemes))
     name = bidder.name
     moves = false_bids(sides_of(bidder), shift) if moves is None else moves
     shifted = {move: with_bid_shift(case, name, side, amount) for move, (side, amount) in moves.items()}
-    averaged = (
-        () if price_maker or own_prices else tuple(scheme for scheme in names if scheme in UNIFORM_SCHEMES)
-    )
-    job = _Job(case, shifted, name, names, solver, price_maker, averaged)
-    chunks = day_chunks(case, days, solver, names)
+    averaged = {} if price_maker or own_prices else {key: one for key, one in chosen.items() if one.uniform}
+    job = _Job(case, shifted, name, chosen, solver, price_maker, averaged)
+    chunks = day_chunks(case, days, solver, chosen)
     if averaged and len(chunks) > 1:
         first_pass = 1 / (len(moves) + 2)
         means = map_chunks(partial(_chunk_means, job), chunks, executor, part_of(progress, 0, first_pass))
         job = replace(job, average_prices=_pooled(means, chunks))
         progress = part_of(progress, first_pass, 1)
-    outcomes: dict[str, dict[str, Moments]] = {scheme: {} for scheme in names}
+    outcomes: dict[str, dict[str, Moments]] = {scheme: {} for scheme in chosen}
     for found in map_chunks(partial(_chunk_outcomes, job), chunks, executor, progress):
         for (scheme, move), moments in found.items():
             outcomes[scheme][move] = moments.after(outcomes[scheme].get(move))
     return Bids(name, days, price_maker, outcomes, case_notices(case, solver))
 
 
-def true_profit(truth: Fleet, dispatched: Dispatch, prices: Prices, unit: int) -> Floats:
+def true_profit(
+    truth: Fleet, dispatched: Dispatch, prices: Prices, unit: int, pays_uplift: bool | None = None
+) -> Floats:
     """The unit's market profit at its true cost, and its uplift at the bids it made, as [day, 2].
 
-    Only a uniform price comes with an uplift.
+    `pays_uplift` is the scheme's trait. Prices of no stated scheme are the paper's: TLMP, or a uniform
+    price with its uplift.
     """
     fleet, power = dispatched.fleet, dispatched.binding.power
     profit = np.zeros((len(power), 2))
     profit[:, 0] = revenues(dispatched, prices)[:, unit] - costs(truth, power)[:, unit]
-    if prices.own is None:
+    if prices.own is None if pays_uplift is None else pays_uplift:
         legs = fleet.legs_of([unit])
         profit[:, 1:] = lost_opportunity_cost(
             fleet.only([unit]), power[..., legs], prices.of_legs(fleet)[..., legs]
@@ -141,10 +142,10 @@ class _Job:
     case: Case
     shifted: dict[str, Case]
     unit: str
-    schemes: tuple[str, ...]
+    schemes: dict[str, Scheme]
     solver: str
     price_maker: bool
-    averaged: tuple[str, ...]
+    averaged: dict[str, Scheme]  # unless their prices turn out to be each unit's own
     average_prices: dict[str, Prices] | None = None  # None when one chunk holds every day
 
 
@@ -156,9 +157,15 @@ def _chunk_outcomes(job: _Job, days: range, progress: Progress | None) -> dict[t
     faced = dict(job.average_prices or {})
     for scheme, step in zip(job.schemes, pricing, strict=True):
         if scheme not in faced:
-            prices = SCHEMES[scheme].prices(truthful, step)
-            faced[scheme] = _mean_over_days(prices) if scheme in job.averaged else prices
-    honest = {scheme: true_profit(truth, truthful, faced[scheme], unit) for scheme in job.schemes}
+            prices = job.schemes[scheme].prices(truthful, step)
+            faced[scheme] = (
+                _mean_over_days(prices) if scheme in job.averaged and prices.own is None else prices
+            )
+
+    def earned(scheme: str, dispatched: Dispatch, prices: Prices) -> Floats:
+        return true_profit(truth, dispatched, prices, unit, job.schemes[scheme].pays_uplift)
+
+    honest = {scheme: earned(scheme, truthful, faced[scheme]) for scheme in job.schemes}
 
     def outcome(scheme: str, profit: Floats) -> Moments:
         return Moments.of(np.c_[profit, (profit - honest[scheme]).sum(axis=1)])
@@ -170,18 +177,17 @@ def _chunk_outcomes(job: _Job, days: range, progress: Progress | None) -> dict[t
             truthful if case == job.case else dispatch(case, days, solver=job.solver, progress=dispatching)
         )
         for scheme, step in zip(job.schemes, pricing, strict=True):
-            prices = SCHEMES[scheme].prices(dispatched, step) if job.price_maker else faced[scheme]
-            found[scheme, move] = outcome(scheme, true_profit(truth, dispatched, prices, unit))
+            prices = job.schemes[scheme].prices(dispatched, step) if job.price_maker else faced[scheme]
+            found[scheme, move] = outcome(scheme, earned(scheme, dispatched, prices))
     return found
 
 
 def _chunk_means(job: _Job, days: range, progress: Progress | None) -> dict[str, Prices]:
     first, *rest = paced(progress, job.averaged)
     truthful = dispatch(job.case, days, solver=job.solver, progress=first)
-    return {
-        scheme: _mean_over_days(SCHEMES[scheme].prices(truthful, part))
-        for scheme, part in zip(job.averaged, rest, strict=True)
-    }
+    pairs = zip(job.averaged.items(), rest, strict=True)
+    found = ((key, scheme.prices(truthful, part)) for (key, scheme), part in pairs)
+    return {key: _mean_over_days(prices) for key, prices in found if prices.own is None}
 
 
 def _mean_over_days(prices: Prices) -> Prices:

@@ -7,7 +7,7 @@ So the figures are identical to the last bit however many workers there are.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
 from typing import TypeVar
 
@@ -16,6 +16,7 @@ from ..case.model import Case
 from ..clearing.exact import reuses_bases
 from ..errors import InputError
 from ..forecasts.random_days import planned_paths
+from ..pricing import Schemes, by_key
 from ..progress import Progress, equal_parts, part_of
 from ..system.fleet import Fleet
 from .memory import check_job
@@ -29,10 +30,9 @@ _SOLVED_VALUES = 100_000  # enough to repay setting a solver up, and few enough 
 _PLANNED_VALUES = 10_000_000  # in one window of all the days, which may be far longer than the horizon
 _FEWEST_POOLED_DAYS = 28
 _MOST_IN_FLIGHT = 1_024
-_ONE_SOLVE_PER_DAY = {"pmp", "cmp", "hindsight"}
 
 
-def day_chunks(case: Case, days: int, solver: str = "highs", schemes: Sequence[str] = ()) -> list[range]:
+def day_chunks(case: Case, days: int, solver: str = "highs", schemes: Schemes = ()) -> list[range]:
     """It refuses a job that is too large, before any work."""
     if not 1 <= days <= limits.MAX_DAYS:
         raise InputError(f"days: must be between 1 and {limits.MAX_DAYS:,}, not {days:,}")
@@ -42,7 +42,7 @@ def day_chunks(case: Case, days: int, solver: str = "highs", schemes: Sequence[s
     if (
         solver == "highs"
         and reuses_bases(fleet, case.window_length(0))
-        and _ONE_SOLVE_PER_DAY.isdisjoint(schemes)
+        and not any(scheme.solves_each_day for scheme in by_key(schemes).values())
     ):
         size = max(_POOLED_VALUES // values, min(_FEWEST_POOLED_DAYS, 2 * _POOLED_VALUES // values), 1)
     nodes = 1 + planned_paths(case) * (case.window_length(0) - 1)

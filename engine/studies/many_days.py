@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +14,7 @@ import pandas as pd
 from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.rolling import dispatch
-from ..pricing import DEFAULT_SCHEMES, paced, schemes_for
+from ..pricing import DEFAULT_SCHEMES, Scheme, Schemes, keeps_plans, paced, schemes_for, sent_to
 from ..progress import Progress
 from ..settlement.books import (
     FURTHER_UNIT_FIGURES,
@@ -85,17 +85,17 @@ def study(
     case: Case,
     days: int,
     *,
-    schemes: str | Iterable[str] = DEFAULT_SCHEMES,
+    schemes: Schemes = DEFAULT_SCHEMES,
     solver: str = "highs",
     executor: Executor | None = None,
     progress: Progress | None = None,
     per_day: Callable[[pd.DataFrame], object] | None = None,
 ) -> Study:
     """Dispatch and settle days 0 … days-1. `per_day` is handed each chunk's rows, in order."""
-    names = schemes_for(case, schemes)
-    chunks = day_chunks(case, days, solver, names)
-    results = map_chunks(partial(_settle_days, case, names, solver), chunks, executor, progress)
-    figures: dict[str, dict[str, Moments]] = {name: {} for name in names}
+    chosen = sent_to(executor, schemes_for(case, schemes))
+    chunks = day_chunks(case, days, solver, chosen)
+    results = map_chunks(partial(_settle_days, case, chosen, solver), chunks, executor, progress)
+    figures: dict[str, dict[str, Moments]] = {name: {} for name in chosen}
     days_with: Counter[str] = Counter()
     for chunk, (books, counts) in zip(chunks, results, strict=True):
         days_with.update(counts)
@@ -108,13 +108,13 @@ def study(
 
 
 def _settle_days(
-    case: Case, schemes: tuple[str, ...], solver: str, days: range, progress: Progress | None
+    case: Case, schemes: dict[str, Scheme], solver: str, days: range, progress: Progress | None
 ) -> tuple[dict[str, Books], dict[str, int]]:
     first, *rest = paced(progress, schemes)
-    dispatched = dispatch(case, days, solver=solver, progress=first, keep_plans="mlmp" in schemes)
+    dispatched = dispatch(case, days, solver=solver, progress=first, keep_plans=keeps_plans(schemes))
     books = {
-        scheme: price_and_settle(dispatched, scheme, part)[1]
-        for scheme, part in zip(schemes, rest, strict=True)
+        name: price_and_settle(dispatched, scheme, part)[1]
+        for (name, scheme), part in zip(schemes.items(), rest, strict=True)
     }
     return books, {event: int(happens.any(axis=1).sum()) for event, happens in events(dispatched).items()}
 

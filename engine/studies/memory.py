@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
 
 from .. import limits
 from ..clearing.program import check_size
 from ..errors import InputError
 from ..forecasts.random_days import planned_paths
+from ..pricing import Schemes, by_key
 from ..system.fleet import Fleet
 
 LIMIT_VARIABLE = "TLMP_MEMORY_GB"
@@ -24,7 +24,7 @@ _WRITTEN = 60  # a number in a table or in JSON
 
 def check_job(
     fleet: Fleet,
-    schemes: Sequence[str] = (),
+    schemes: Schemes = (),
     *,
     days: int = 1,
     one_shot: bool = False,
@@ -44,7 +44,7 @@ def check_job(
 
 def needs(
     fleet: Fleet,
-    schemes: Sequence[str] = (),
+    schemes: Schemes = (),
     *,
     days: int = 1,
     one_shot: bool = False,
@@ -58,8 +58,7 @@ def needs(
     nodes, remedy = 1 + paths * (length - 1), "shorten the horizon"
     if not one_shot:
         remedy = "shorten the window" + " or take fewer scenarios" * (paths > 1)
-        # These solve the whole horizon as one program.
-        if {"hindsight", "pmp"}.intersection(schemes):
+        if any(scheme.whole_horizon for scheme in by_key(schemes).values()):
             check_size(fleet, case.intervals)
             if case.intervals > nodes:
                 nodes, remedy = case.intervals, "shorten the horizon"

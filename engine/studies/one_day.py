@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,15 +13,14 @@ from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.rolling import Dispatch, dispatch
 from ..errors import InputError
-from ..pricing import DEFAULT_SCHEMES, Prices, paced, schemes_for
+from ..pricing import DEFAULT_SCHEMES, Prices, Scheme, Schemes, keeps_plans, paced, schemes_for
 from ..progress import Progress
 from ..settlement.books import (
-    FURTHER_UNIT_FIGURES,
     MARKET_FIGURES,
-    UNIT_FIGURES,
     Books,
     further_market_figures,
     price_and_settle,
+    unit_figures,
 )
 from ..settlement.self_schedule import self_schedule_series
 from ..system.fleet import Fleet
@@ -46,7 +44,7 @@ class Run:
     @property
     def notices(self) -> list[str]:
         counts = {event: int(happens.sum()) for event, happens in events(self.dispatch).items()}
-        return case_notices(self.case, self.dispatch.solver) + event_notices(
+        return case_notices(self.dispatch.fleet.case, self.dispatch.solver) + event_notices(
             counts, self.case.intervals, "intervals"
         )
 
@@ -107,7 +105,7 @@ class Run:
         units = self.dispatch.fleet.names
         return pd.DataFrame(
             {"scheme": scheme, "unit": name}
-            | {figure: getattr(books, figure)[0, unit] for figure in (*UNIT_FIGURES, *FURTHER_UNIT_FIGURES)}
+            | {figure: getattr(books, figure)[0, unit] for figure in unit_figures(vars(books))}
             for scheme, books in self.books.items()
             for unit, name in enumerate(units)
         )
@@ -184,17 +182,21 @@ def run(
     *,
     one_shot: bool = False,
     solver: str = "highs",
-    schemes: str | Iterable[str] = DEFAULT_SCHEMES,
+    schemes: Schemes = DEFAULT_SCHEMES,
     progress: Progress | None = None,
 ) -> Run:
     """Dispatch one day, and settle it under each scheme."""
-    names = schemes_for(case, schemes, one_shot)
-    check_job(Fleet(case), names, one_shot=one_shot, solver=solver)
-    first, *rest = paced(progress, names)
+    chosen = schemes_for(case, schemes, one_shot)
+    check_job(Fleet(case), chosen, one_shot=one_shot, solver=solver)
+    first, *rest = paced(progress, chosen)
     dispatched = dispatch(
-        case, [day], one_shot=one_shot, solver=solver, progress=first, keep_plans="mlmp" in names
+        case, [day], one_shot=one_shot, solver=solver, progress=first, keep_plans=keeps_plans(chosen)
     )
+    return settled(dispatched, chosen, rest)
+
+
+def settled(dispatched: Dispatch, schemes: dict[str, Scheme], parts: list[Progress | None]) -> Run:
     result = Run(dispatched, {}, {})
-    for name, part in zip(names, rest, strict=True):
-        result.prices[name], result.books[name] = price_and_settle(dispatched, name, part)
+    for (name, scheme), part in zip(schemes.items(), parts, strict=True):
+        result.prices[name], result.books[name] = price_and_settle(dispatched, scheme, part)
     return result

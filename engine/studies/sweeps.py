@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,7 +14,7 @@ from ..case import adjust
 from ..case.arguments import checked
 from ..case.model import Case
 from ..errors import InputError, exact
-from ..pricing import DEFAULT_SCHEMES, scheme_names, schemes_for
+from ..pricing import DEFAULT_SCHEMES, Schemes, by_key, schemes_for
 from ..progress import Progress, equal_parts
 from .chunks import day_chunks
 from .many_days import Study, study
@@ -73,7 +73,7 @@ def sweep(
     *,
     unit: str | None = None,
     line: str | None = None,
-    schemes: str | Iterable[str] = DEFAULT_SCHEMES,
+    schemes: Schemes = DEFAULT_SCHEMES,
     solver: str = "highs",
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -90,15 +90,15 @@ def sweep(
     numbers = tuple(values)
     whose = (line or unit) if parameter == "line_limit" else unit
     cases = [PARAMETERS[parameter](case, whose, value) for value in numbers]
-    names = scheme_names(schemes)
+    chosen = by_key(schemes)
     for changed in cases:  # refuse a bad value before any work
-        day_chunks(changed, days, solver, schemes_for(changed, names))
+        day_chunks(changed, days, solver, schemes_for(changed, chosen))
 
     def hand_on(value: float, rows: pd.DataFrame) -> None:
         if per_day:
             per_day(_labelled(parameter, value, rows))
 
-    each = partial(study, days=days, schemes=names, solver=solver, executor=executor)
+    each = partial(study, days=days, schemes=chosen, solver=solver, executor=executor)
     studies = [
         each(changed, progress=part, per_day=partial(hand_on, value) if per_day else None)
         for value, changed, part in zip(numbers, cases, equal_parts(progress, len(cases)), strict=True)

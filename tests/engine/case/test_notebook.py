@@ -51,7 +51,7 @@ def test_every_job_takes_any_form_of_a_case_and_of_a_whole_number(job, tmp_path)
         (lambda: lab.run(CASE, 1.5), "day: must be a whole number, not 1.5"),
         (lambda: lab.run(CASE, True), "day: must be a whole number"),
         (lambda: lab.run(CASE, one_shot="no"), "one_shot: must be True or False"),
-        (lambda: lab.run(CASE, schemes=None), "schemes: must be text or a list"),
+        (lambda: lab.run(CASE, schemes=None), "schemes: must be text or a function or a dict or a list"),
         (lambda: lab.run(CASE, schemes=[1]), "schemes[0]: must be text"),
         (lambda: lab.run(CASE, progress=True), "progress: must be a function or None"),
         (lambda: lab.study(CASE, "many"), "days: must be a whole number"),
