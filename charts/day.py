@@ -134,8 +134,17 @@ def soc_panel(
     return Panel("SOC (MWh)", series, height)
 
 
-def price_chart(day: Run, clock: Clock, unit: int, height: int) -> Chart:
-    return timeline("Prices", "Price ($/MWh)", clock, price_series(day, unit), height=height)
+def price_chart(day: Run, clock: Clock, unit: int, marked: int | None = None, height: int = 300) -> Chart:
+    """If an interval is `marked`, a click can choose another."""
+    return timeline(
+        "Prices",
+        "Price ($/MWh)",
+        clock,
+        price_series(day, unit),
+        one_interval(marked),
+        height,
+        clickable=marked is not None,
+    )
 
 
 def soc_chart(

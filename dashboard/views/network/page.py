@@ -240,7 +240,7 @@ def _three_parts(market: Market, day: Run, unit: int, interval: int) -> None:
         f"{text.money(loc[unit])} under R-LMP and {text.money(day.books['tlmp'].loc[0, unit])} under TLMP.",
         help=TERMS["LOC"],
     )
-    show(price_chart(day, market.clock, unit, interval, 280, on_click=choose_interval))
+    show(price_chart(day, market.clock, unit, interval, 280), choose_interval)
 
 
 def _tables(day: Run, interval: int) -> None:
