@@ -2,7 +2,7 @@
 
 from engine.pricing import SCHEMES
 
-TERMS = {scheme.label: scheme.about for scheme in SCHEMES.values()} | {
+_OF_THE_MARKET = {
     "Binding interval": "The first interval of a window: the only one that is carried out and paid.",
     "Congestion price": "What a full line adds to the price at a bus, or takes from it.",
     "Congestion rent": "What demand pays, less what the units' output is worth at their own buses. A full "
@@ -45,3 +45,5 @@ TERMS = {scheme.label: scheme.about for scheme in SCHEMES.values()} | {
     "Uplift": "A payment outside the market that makes up a unit's LOC.",
     "Window": "The few intervals that the operator plans at once, from a forecast.",
 }
+_OF_SCHEMES = {scheme.label: scheme.about for scheme in SCHEMES.values()}
+TERMS = dict(sorted((_OF_SCHEMES | _OF_THE_MARKET).items(), key=lambda term: term[0].casefold()))
