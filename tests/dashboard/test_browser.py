@@ -191,23 +191,22 @@ def test_a_bad_edit_is_kept_beside_its_error_until_mended(visit, server):
     assert pd.read_csv(downloaded(page, "This table"))["name"].tolist() == ["Cheap", "Middling", "Dear"]
 
 
-def test_a_link_with_an_edited_fleet_survives_a_restart(visit):
-    port = free_port()
-    with serving(port=port) as first:
-        page = visit(f"{first.url}/Your_data?{TINY}")
-        type_in_table(page, 1, 2, "30")
-        go_to(page, "Pricing")
-        choose(page, "Where LOC comes from")
-        address = page.url
-        page.get_by_role("button", name="Share").click()
-        shared = page.get_by_test_id("stCode").first.inner_text().strip()
-        page.close()
+def test_a_link_with_an_edited_fleet_survives_a_restart(visit, server):
+    page = visit(f"{server.url}/Your_data?{TINY}")
+    type_in_table(page, 1, 2, "30")
+    go_to(page, "Pricing")
+    choose(page, "Where LOC comes from")
+    address = page.url
+    page.get_by_role("button", name="Share").click()
+    shared = page.get_by_test_id("stCode").first.inner_text().strip()
+    port = free_port()  # one for both, so that the browser fetches the app's scripts once
     for url in (shared, address):
-        with serving(port=port):  # the link is the first thing that this server sees
-            page = visit(url)
+        assert url.startswith(server.url)
+        with serving(port=port) as fresh:  # the link is the first thing that this server sees
+            open_path(page, fresh, url.removeprefix(f"{server.url}/"))
             expect(metric(page, "= LOC")).to_have_text("$180.00")  # 10 x (30 − 12)
             expect(page.get_by_test_id("stAlert")).to_have_count(0)
-            page.close()
+            page.goto("about:blank")  # or it would reconnect to the next server
 
 
 def shared_from_a_frame(browser, outer, inner):
