@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from importlib.util import find_spec
 
 from engine import Case
-from engine.clearing.exact import reuses_bases
+from engine.clearing.exact import is_heavy, reuses_bases
 from engine.forecasts.random_days import planned_paths
 from engine.system.fleet import Fleet
+
+from . import weights
 
 VARIABLE = "TLMP_LAB_BUDGET_SECONDS"
 DEFAULT_SECONDS = 30.0
 _BYTES_PER_SECOND = 4e6
+_HAS_KERNEL = find_spec("numba") is not None
+_KERNEL_GAIN, _CURVED_KERNEL_GAIN = 4, 20  # below what it gains on most cases, so as to err on the high side
+_MOST_GAINING_GRID, _MOST_GAINING_INTERVALS = 20, 100  # larger programs gain little, or go to HiGHS
+_LOADING = 0.1  # seconds; work that may first have to load the kernel never counts as instant
 
 
 class OverBudget(Exception):
@@ -49,11 +56,8 @@ def for_values(count: float) -> float:
 
 
 def holding(case: Case, days: int) -> float:
-    """For having the dispatch of this many days in memory at once, with the arrays that settle it."""
-    steps = sum(1 + len(unit.cost_steps) for unit in case.generators)
-    steps += sum(2 + len(unit.discharge_steps) + len(unit.charge_steps) for unit in case.storage)
-    grid = len(case.network.buses) + len(case.network.lines) if case.network else 0
-    return for_values(days * case.intervals * (10 * steps + 3 * grid))
+    """For having the dispatch of this many days in memory at once."""
+    return weights.memory(case, days)
 
 
 def charting(case: Case) -> float:
@@ -62,34 +66,18 @@ def charting(case: Case) -> float:
 
 
 def estimate(case: Case, days: int = 1, schemes: Sequence[str] = (), one_shot: bool = False) -> float:
-    """Processor seconds to dispatch and settle, to within a small factor, from the case's size alone."""
-    fleet, intervals, window = Fleet(case), case.intervals, case.window_length(0)
-    curves, paths = fleet.curves, planned_paths(case)
+    """Processor seconds to dispatch and settle. Never above the weight, so a view's default days fit."""
+    seconds, memory = weights.weight(case, days, schemes, one_shot), holding(case, 1)
+    if seconds <= _LOADING or one_shot:
+        return seconds
+    return max((seconds - memory) / _kernel_gain(Fleet(case), days) + memory, _LOADING)
 
-    def solve(length: float, paths: int = 1) -> float:
-        # Few of a network's lines ever bind, and the rest stay out of the program.
-        each = len(curves.leg) + fleet.storage_count + 2 + fleet.grid.size / 10
-        columns = (1 + paths * (length - 1)) * each
-        seconds = 150e-6 + 1.5e-6 * columns * max(1.0, length / 24) * max(1.0, columns / 20_000)
-        return 30 * seconds if curves.curved else seconds
 
-    whole_day = 4 * solve(intervals)
-    per_window = days * solve(window, paths)
-    if reuses_bases(fleet, window):
-        per_window = min(per_window, 2e-3 + per_window / 30) * max(1.0, window / 4) ** 2 * paths
-    rolling = intervals * (200e-6 + per_window)
-    pricing = {
-        "pmp": days * intervals * solve(intervals / 2 + window),
-        "cmp": days * intervals * solve(window) / 2,
-        "mlmp": 2 * rolling,
-        "hindsight": days * whole_day,
-    }
-    # LOC: a dynamic program for flat bids, a solve for each unit and day otherwise.
-    each_unit = 5e-9 * intervals * min(intervals, 2000)
-    if curves.stepped or curves.curved:
-        each_unit += (30 if curves.curved else 1) * (200e-6 + 10e-6 * intervals * max(1.0, intervals / 300))
-    settling = days * len(fleet.names) * each_unit * max(len(schemes), 1)
-    settling += holding(case, 1)
-    if one_shot:
-        return days * whole_day * (1 + ("hindsight" in schemes)) + settling
-    return rolling + settling + sum(pricing.get(scheme, 0.0) for scheme in schemes)
+def _kernel_gain(fleet: Fleet, days: int) -> float:
+    case, curved, window = fleet.case, fleet.curves.curved, fleet.case.window_length(0)
+    # With quadratic bids, LOC solves the whole horizon at once.
+    longest = max(window * planned_paths(case), case.intervals * curved)
+    small = fleet.grid.size <= _MOST_GAINING_GRID and longest <= _MOST_GAINING_INTERVALS
+    if not (_HAS_KERNEL and small and is_heavy(fleet, days)) or reuses_bases(fleet, window):
+        return 1
+    return _CURVED_KERNEL_GAIN if curved else _KERNEL_GAIN

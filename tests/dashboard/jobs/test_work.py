@@ -125,3 +125,11 @@ def test_results_are_cached_within_a_bound():
     for number in [0, 0, *range(1, 20), 19, 0]:
         work.Work("", 0.0, "").call(megabytes, number)
     assert calls == [*range(20), 0]
+
+
+def test_a_study_that_the_kernel_solves_in_seconds_is_not_refused(monkeypatch):
+    case = example("paper-study")
+    case = case.replace(generators=[unit.replace(cost_quadratic=0.01) for unit in case.generators])
+    assert budget.estimate(case, 500) < budget.DEFAULT_SECONDS
+    monkeypatch.setattr(budget, "_HAS_KERNEL", False)
+    assert budget.estimate(case, 500) > budget.DEFAULT_SECONDS

@@ -117,7 +117,7 @@ def test_the_third_theorem_says_who_tried_and_where_it_ends(monkeypatch):
     assert "it can gain, even by more than under R-LMP" in words(app.markdown)
     (link,) = (one.proto for one in app.get("page_link") if "price-maker" in one.proto.label)
     assert open_page("Incentives", link.query_string).toggle("maker").value
-    monkeypatch.setattr(defaults, "_weight", lambda *_: 0.3)  # the fewest bids then take most of the budget
+    monkeypatch.setattr(defaults, "weight", lambda *_: 0.3)  # the fewest bids then take most of the budget
     app = open_page("Theorem tests", "theorem=3&days=1", case)
     assert "only 1 of 1 batteries and 2 of 3 generators" in words(app.success)
 
