@@ -159,3 +159,24 @@ def test_nothing_that_the_caller_holds_is_shared():
     for array in [*given, *first.dispatch.binding.arrays(), *next(first.dispatch.plans()).arrays()]:
         array[...] = -1
     assert sim.result(SCHEMES).to_dict() == before
+
+
+@pytest.mark.parametrize("seed", seeds(3, 100))
+@pytest.mark.parametrize("make", [market_with_additions, random_network])
+def test_tlmp_leaves_no_loc_whatever_is_bid_and_forecast(make, seed):
+    case, draw = make(seed), np.random.default_rng(seed)
+
+    def change(sim):
+        length, bids = len(sim.forecast_mw), {}
+        for unit in case.units:
+            for side in ("cost", "discharge_cost", "charge_value"):
+                if hasattr(unit, side) and draw.random() < 0.5:
+                    bids.setdefault(unit.name, {})[side] = case.price_cap * 10 ** draw.uniform(-4, 0, length)
+        return {"bids": bids, "forecast_mw": draw.uniform(0.5, 1.5, length) * sim.forecast_mw}
+
+    day = played(case, change=change).result(usable(case))
+    dispatch = day.dispatch
+    assert day.books["tlmp"].loc.max() <= 1e7 * dispatch.fleet.negligible_money
+    for start in range(case.intervals):  # a window, solved again as it was seen, binds the same
+        again, slack = dispatch.plan(start).power[0, 0], 1e-6 * dispatch.fleet.typical_mw
+        assert again == pytest.approx(dispatch.binding.power[0, start], abs=slack)
