@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -207,6 +207,10 @@ def _over_window(name: str, value: Any, length: int, largest: float, or_number: 
 
 
 def _number(name: str, value: Any, largest: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= largest:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not -largest <= cast(float, value) <= largest
+    ):
         raise InputError(f"{name}: must be a number between {-largest:g} and {largest:g}, not {brief(value)}")
     return float(value)

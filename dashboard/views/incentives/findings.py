@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine import Bids, Study
+from engine.pricing import SCHEMES
 from engine.studies.bidding import PARTS, TRUTHFUL
 
 CHANGE = PARTS.index("change")
@@ -25,7 +26,7 @@ def findings(studies: Sequence[Study], gains: Sequence[Bids], unit: int, zero: f
 
 def _checked(study: Study, bids: Bids, unit: int, zero: float) -> dict[str, object]:
     lmp, tlmp = study.figures["lmp"], study.figures["tlmp"]
-    uniform = [figures for scheme, figures in study.figures.items() if scheme != "tlmp"]
+    uniform = [figures for scheme, figures in study.figures.items() if SCHEMES[scheme].uniform]
     change = {move: found.mean[CHANGE] for move, found in bids.outcomes["lmp"].items()}
     return {
         "Under R-LMP the battery has LOC.": lmp["loc"].mean[unit] > zero,

@@ -10,7 +10,7 @@ import engine as lab
 from engine.pricing import SCHEMES
 
 from ..random_cases import market_with_additions, random_network
-from ..support import battery, generator, market, seeds
+from ..support import battery, generator, market, searched
 
 PLAY, PAPER = lab.example("play-day"), lab.example("paper-study")
 
@@ -40,7 +40,7 @@ def assert_is_the_run(case, schemes):
     assert found == lab.run(case, 3, schemes=schemes).to_dict(self_schedules=True)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 100))
+@searched(2, 50)
 @pytest.mark.parametrize("make", [market_with_additions, random_network])
 def test_with_no_changes_it_is_the_run_to_the_last_digit(make, seed):
     case = make(seed)
@@ -61,7 +61,7 @@ def test_a_high_offer_loses_under_the_uniform_price_and_gains_under_tlmp(offer, 
     assert day.case == PLAY
 
 
-@pytest.mark.parametrize("seed", seeds(4, 100))
+@searched(2, 50)
 @pytest.mark.parametrize("make", [market_with_additions, random_network])
 def test_bids_made_in_every_window_give_the_books_of_a_case_with_those_bids(make, seed):
     case = make(seed)
@@ -161,7 +161,7 @@ def test_nothing_that_the_caller_holds_is_shared():
     assert sim.result(SCHEMES).to_dict() == before
 
 
-@pytest.mark.parametrize("seed", seeds(3, 100))
+@searched(2, 50)
 @pytest.mark.parametrize("make", [market_with_additions, random_network])
 def test_tlmp_leaves_no_loc_whatever_is_bid_and_forecast(make, seed):
     case, draw = make(seed), np.random.default_rng(seed)
