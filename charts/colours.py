@@ -8,18 +8,13 @@ from collections.abc import Collection, Iterator
 from itertools import chain, count
 from typing import TYPE_CHECKING
 
+from . import lab
+
 if TYPE_CHECKING:
     from engine import Case
 
 
-SCHEMES = {
-    "lmp": "#e0700f",
-    "tlmp": "#2488d8",
-    "pmp": "#009e73",
-    "cmp": "#cc79a7",
-    "mlmp": "#b5a000",
-    "hindsight": "#8878d8",
-}
+SCHEMES = {name: scheme.colour for name, scheme in lab.pricing.SCHEMES.items()}
 NEUTRAL, OTHERS, HIGHLIGHT = "#737b8c", "#b4b9c4", "#6f63e8"
 SHORTAGE, SURPLUS, CONGESTION, RENEWABLES = "#ee3344", "#33bbee", "#d1495b", "#8fbf7f"
 

@@ -151,6 +151,7 @@ def curves(
 
     def table() -> pd.DataFrame:
         frame = pd.DataFrame(rows).drop(columns="kind")
+        frame["series"] = frame["series"].str.removesuffix(" ")
         if x_labels:
             frame["x"] = [x_labels[int(position)] for position in frame["x"]]
         return frame.rename(columns={"x": x_title, "value": y_title})
@@ -176,7 +177,9 @@ def bars(name: str, title: str, parts: Sequence[tuple[str, Style, float]], legen
     return Chart(
         name,
         spec,
-        rows | {"order": np.arange(len(parts), dtype=float)},
+        rows
+        | {name: np.array(list(map(specs.disarmed, rows[name])), dtype=object) for name in ("bar", "series")}
+        | {"order": np.arange(len(parts), dtype=float)},
         height,
         lambda: pd.DataFrame(rows).rename(columns={"value": title}),
     )
@@ -207,7 +210,7 @@ def _named_apart(series: Sequence[Series]) -> list[Series]:
 def _labelled(style: Style, columns: Columns) -> Columns:
     count = len(columns["value"])
     return {
-        "series": np.full(count, style.name, dtype=object),
+        "series": np.full(count, specs.disarmed(style.name), dtype=object),
         "kind": np.full(count, style.kind, dtype=object),
     } | columns
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from .clock import Clock
 from .day import price_series, unit_to_follow
 from .kinds import Panel, curves, panels
 from .power import dispatch_panels, units_to_show
+from .schemes import scheme_style
 
 if TYPE_CHECKING:
     from engine import Bids, Case, Causes, Run, Study, Sweep
@@ -22,7 +24,7 @@ _HEIGHT = 360
 
 def of_run(day: Run, unit: int | None = None) -> Chart:
     case, unit = day.case, unit_to_follow(day) if unit is None else unit
-    power, *batteries = dispatch_panels(day, sorted(units_to_show(day, unit)))
+    power, *batteries = dispatch_panels(day, sorted(units_to_show(day, unit), key=lambda one: one != unit))
     parts = [Panel("Price ($/MWh)", price_series(day, unit), 200), replace(power, height=210), *batteries]
     chart = panels(
         f"The prices of {case.unit_names[unit]}, and the dispatch",
@@ -43,7 +45,7 @@ def of_sweep(found: Sweep, unit: int | None = None) -> Chart:
     lines = many_days.book_curves("uplift" if unit is None else "loc", x, found.studies, unit)
     chart = curves(title, many_days.AXES[found.parameter], many_days.PER_DAY, lines, height=_HEIGHT)
     bands = " Bands are one standard deviation of a day." * (first.days > 1)
-    return replace(chart, note=_note(first.case, _means(first.days) + bands))
+    return replace(chart, note=_note(first.case, _means(first.days, first.figures) + bands))
 
 
 def of_bids(found: Bids) -> Chart:
@@ -57,7 +59,7 @@ def of_bids(found: Bids) -> Chart:
     return replace(
         many_days.gain_against_bid(gains, "False bid less true bid ($/MWh)", 0.0, _HEIGHT),
         title=f"What {found.unit} gains by a false bid",
-        note=f"As a price-{'maker' if found.price_maker else 'taker'}. {_means(found.days)}",
+        note=f"As a price-{'maker' if found.price_maker else 'taker'}. {_means(found.days, found.outcomes)}",
     )
 
 
@@ -72,8 +74,10 @@ def of_causes(found: Causes, unit: int | None = None) -> Chart:
     return replace(chart, note=_note(case, _means(found.days)))
 
 
-def _means(days: int) -> str:
-    return f"Means over {figures.counted(days, 'day')}."
+def _means(days: int, schemes: Collection[str] = ()) -> str:
+    """A lone curve has no legend, so its scheme is named here."""
+    under = f" under {scheme_style(*schemes).name}" if len(schemes) == 1 else ""
+    return f"Means over {figures.counted(days, 'day')}{under}."
 
 
 def _note(case: Case, words: str) -> str:

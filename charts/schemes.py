@@ -12,9 +12,9 @@ def scheme_styles(schemes: Iterable[str], kind: str = "line") -> dict[str, Style
     """For the schemes of one chart. A user's function goes by its name, in a colour that no scheme has."""
     known, spare = lab.pricing.SCHEMES, colours.for_further_schemes()
     return {
-        name: Style(
-            known[name].label if name in known else name, colours.SCHEMES.get(name) or next(spare), kind
-        )
+        name: Style(known[name].label, known[name].colour, kind)
+        if name in known
+        else Style(name, next(spare), kind)
         for name in dict.fromkeys(schemes)
     }
 

@@ -63,7 +63,8 @@ def curves(
 
     `scale` is linear, tight (it need not reach zero) or log (it can show zero too).
     """
-    x = quantity("x", title=x_title, scale={"zero": False, "nice": False, "padding": 8}, axis={"grid": False})
+    axis = {"grid": False, "labelSeparation": 6}
+    x = quantity("x", title=x_title, scale={"zero": False, "nice": False, "padding": 8}, axis=axis)
     if x_ticks:  # x counts evenly spaced labels
         x["axis"] |= {"values": list(range(len(x_ticks))), "labelExpr": f"{list(x_ticks)}[datum.value]"}
     y = quantity("value", title=y_title, scale={"zero": scale != "tight"} | fixed(flat))
@@ -149,8 +150,16 @@ def colour_scale(styles: tuple[Style, ...], with_legend: bool = True, indent: in
         "symbolStrokeWidth": 2,
         "symbolSize": 130,
     }
-    scale = {"domain": [style.name for style in styles], "range": [style.colour for style in styles]}
+    scale = {
+        "domain": [disarmed(style.name) for style in styles],
+        "range": [style.colour for style in styles],
+    }
     return {"scale": scale, "legend": legend if with_legend and len(styles) > 1 else None}
+
+
+def disarmed(name: str) -> str:
+    """A name as a scale is given it. Vega trips over toString, unless an unseen space follows."""
+    return f"{name} "
 
 
 def _legend_columns(names: list[str], indent: int) -> str:

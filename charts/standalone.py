@@ -1,4 +1,4 @@
-"""A chart away from the dashboard: with its own rows, title, size and theme."""
+"""A chart away from the dashboard: with its own rows, title and size."""
 
 from __future__ import annotations
 
@@ -14,11 +14,6 @@ if TYPE_CHECKING:
 
 _WIDTH = 640  # pixels, of the plot itself
 _LEGEND_AND_AXIS = 70  # pixels; a page counts them in a chart's height, and Vega-Lite does not
-_CONFIG = {
-    "view": {"stroke": None},
-    "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#e6e8ec"},
-    "legend": {"labelFontSize": 12},
-}
 
 
 def vega_lite(chart: Chart) -> Spec:
@@ -32,22 +27,23 @@ def vega_lite(chart: Chart) -> Spec:
     title = {"text": chart.title, "anchor": "start", "fontSize": 15, "limit": _WIDTH, "offset": 10}
     if chart.note:
         title["subtitle"] = chart.note
-    return spec | {
-        "title": title | spec.get("title", {}),
-        "data": {"values": _records(chart)},
-        "config": _CONFIG,
-    }
+    return spec | {"title": title | spec.get("title", {}), "data": {"values": _records(chart)}}
 
 
 def altair_chart(chart: Chart) -> alt.TopLevelMixin:
     import altair as alt  # here, since it would hold up a server's first page
 
-    spec = vega_lite(chart)
-    data = spec.pop("data")  # Altair would check every row against its schema
-    kind = alt.VConcatChart if "vconcat" in spec else alt.LayerChart if "layer" in spec else alt.Chart
-    drawn = kind.from_dict(spec, validate=False)
-    drawn.data = data
-    return drawn
+    def built(spec: Spec) -> Any:
+        """Altair's `from_dict` takes seconds, since it tries each part against every class that might fit."""
+        if "encoding" in spec:
+            encoding = alt.SharedEncoding if "layer" in spec else alt.FacetedEncoding
+            spec = spec | {"encoding": encoding(**spec["encoding"])}
+        for key, kind in (("vconcat", alt.VConcatChart), ("layer", alt.LayerChart)):
+            if key in spec:
+                return kind(**spec | {key: [built(part) for part in spec[key]]})
+        return alt.Chart(**spec)
+
+    return built(vega_lite(chart))
 
 
 def _records(chart: Chart) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ and group. A stretch of time is shaded from the row that has a `marked_end`.
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 from .colours import NEUTRAL
@@ -23,6 +23,7 @@ from .specs import (
     Spec,
     Style,
     colour_scale,
+    disarmed,
     finished,
     fixed,
     layer,
@@ -60,7 +61,8 @@ def timeline(
     for position, panel in enumerate(panels):
         shown = {"grid": len(panels) > 1, "labels": position == len(panels) - 1}
         x = quantity("hour", title=None, axis=axis | shown, scale={"domain": list(span), "nice": False})
-        layers = _series(panel, first, x, "color" if len(panels) == 1 else f"concat_{position}_color")
+        layers = _series(panel, first, x)
+        colour = _colour(panel, "color" if len(panels) == 1 else f"concat_{position}_color")
         if marked:
             stretch = {"x": x, "x2": {"field": "marked_end"}}
             layers.insert(0, layer("rect", stretch, color=NEUTRAL, opacity=0.18))
@@ -69,9 +71,9 @@ def timeline(
             tooltip = {"expr": _tooltip(panel, first, columns)}
             targets = layer("rect", {"x": x, "x2": {"field": "end"}}, tooltip=tooltip, **look)
             layers.append(targets | {"name": f"targets{position}"})
-        views.append({"layer": layers, "height": panel.height})
+        views.append({"layer": layers, "encoding": {"color": colour}, "height": panel.height})
         first += len(panel.styles)
-    spec: Spec = {"layer": views[0]["layer"]}
+    spec: Spec = {key: views[0][key] for key in ("layer", "encoding")}
     if len(panels) > 1:
         spec = {"vconcat": views, "spacing": 10, "resolve": {"scale": {"color": "independent"}}}
         spec["autosize"] = {"type": "fit-x", "contains": "padding"}
@@ -83,21 +85,22 @@ def timeline(
     return finished(spec)
 
 
-def _series(panel: PanelLook, first: int, x: Spec, scale_name: str) -> list[Spec]:
-    # Vega trips over a name such as toString. A trailing space disarms it, and does not show.
-    styles = [replace(style, name=f"{style.name} ") for style in panel.styles]
-    colour = colour_scale(tuple(dict.fromkeys(style for style in styles if style.listed)))
+def _colour(panel: PanelLook, scale_name: str) -> Spec:
+    """What the panel's layers share. Vega-Lite's schema allows no scale beside a layer's own datum."""
+    colour = colour_scale(tuple(dict.fromkeys(style for style in panel.styles if style.listed)))
     if colour["legend"]:
         colour["legend"]["symbolStrokeColor"] = {"expr": f"scale('{scale_name}', datum.value)"}
+    return {"type": "nominal", **colour}
+
+
+def _series(panel: PanelLook, first: int, x: Spec) -> list[Spec]:
     # Asked for fewer than three ticks, Vega may find room for zero alone.
     axis = {"minExtent": _AXIS_WIDTH, "titlePadding": 4, "tickCount": max(3, panel.height // 55)}
     y = {"title": panel.title, "axis": axis, "scale": fixed(panel.flat)}
     layers = []
-    for number, style in enumerate(styles, first):
+    for number, style in enumerate(panel.styles, first):
         encoding = {"x": x, "y": quantity(f"value{number}", **y)}
-        encoding["color"] = (
-            {"datum": style.name, "type": "nominal", **colour} if style.listed else {"value": style.colour}
-        )
+        encoding["color"] = {"datum": disarmed(style.name)} if style.listed else {"value": style.colour}
         # Whatever is broad or faint goes behind.
         depth = (style.kind not in AREAS, not style.faint, "pieces" not in style.kind)
         layers.append((depth, _mark(style, number, encoding)))

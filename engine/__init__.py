@@ -4,7 +4,6 @@ from .released import keep_old_names
 
 keep_old_names()  # before any stage is imported
 
-from . import summaries  # noqa: F401 (it gives cases and results their printed form)
 from .case.arguments import checked as _checked
 from .case.case_file import EXAMPLES, case_json, example, load_case, parse_case
 from .case.matpower import read_matpower

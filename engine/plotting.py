@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
+
+from .errors import InputError, listed
 
 # The package beside this engine: "charts" in a checkout, "tlmp_lab.charts" when installed.
 _CHARTS = __name__.removesuffix("engine.plotting") + "charts"
@@ -13,3 +16,9 @@ def plot(picture: str, *arguments: object) -> Any:
     """The Altair chart of a function in `charts/results.py`."""
     chart = getattr(import_module(f"{_CHARTS}.results"), picture)(*arguments)
     return import_module(f"{_CHARTS}.standalone").altair_chart(chart)
+
+
+def position(names: Sequence[str], unit: str | None) -> int | None:
+    if unit is not None and unit not in names:
+        raise InputError(f"unit: no unit is named {unit!r}; the case has {listed(names)}")
+    return None if unit is None else names.index(unit)

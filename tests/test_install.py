@@ -70,6 +70,19 @@ def test_the_installed_package_imports(installed, tmp_path):
     assert float(output) == 250
 
 
+def test_an_installed_result_plots_with_the_one_engine(installed, tmp_path):
+    (tmp_path / "charts.py").write_text("raise SystemExit('a file of the user')")
+    script = (
+        "import sys, tlmp_lab as t; assert 'altair' not in sys.modules;"
+        "chart = t.study(t.example('ramp-rolling'), 1).plot();"
+        "print(chart.to_dict()['title']['text'], 'engine' in sys.modules)"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | installed[2]
+    )
+    assert output.decode().strip() == "Uplift by scheme False"
+
+
 def test_the_installed_dashboard_draws_a_deep_link(installed, tmp_path):
     _, command, env = installed
     with serving([*command, "app"], env=env, cwd=tmp_path) as server, visiting(server, "Pricing") as visitor:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import (
     BaseModel,
     Field,
@@ -16,8 +17,9 @@ from pydantic import (
     model_validator,
 )
 
-from .. import limits
+from .. import limits, summaries
 from ..errors import InputError, brief, exact, listed
+from ..summaries import Printed, Summary
 from .availability import check_availability
 from .case_errors import FieldProblem
 from .network import Network, check_bus
@@ -174,15 +176,22 @@ class Storage(Value):
         return float((1 - self.self_discharge_per_h) ** hours)
 
 
-class Demand(Value):
+class Demand(Printed, Value):
     mw: Annotated[tuple[Power, ...], Field(min_length=1, max_length=limits.MAX_INTERVALS)]
     repeat: Annotated[bool, Strict()] = False
     noise: Fraction = 0.0
     forecast_error: Fraction = 0.0
     forecasts_mw: tuple[tuple[Power, ...], ...] | None = None
 
+    def _summary(self) -> Summary:
+        forecasts = "given forecasts" if self.forecasts_mw else f"forecast error {self.forecast_error:g}"
+        return Summary(
+            f"Demand: {summaries.counted(len(self.mw), 'value')}{', repeating' * self.repeat}, "
+            f"{summaries.extent(self.mw)} MW, noise {self.noise:g}, {forecasts}"
+        )
 
-class Case(Value):
+
+class Case(Printed, Value):
     format: Whole
     name: Text = ""
     description: Text = ""
@@ -316,3 +325,33 @@ class Case(Value):
                 raise FieldProblem(
                     where, f"must start with the realised demand, {exact(realised)}, not {exact(row[0])}"
                 )
+
+    def _summary(self) -> Summary:
+        network = self.network
+        further = (
+            f", {len(network.buses):,} buses and {summaries.counted(len(network.lines), 'line')}"
+            if network
+            else ""
+        )
+        further += f", {self.scenarios} scenarios" * (self.scenarios > 1)
+        span = summaries.span(self.intervals, self.interval_minutes)
+        return Summary(
+            f"Case{summaries.named(self.name)}: {span}, window {self.window}, "
+            f"demand {summaries.extent(self.demand.mw)} MW{further}",
+            units_table(self.units),
+        )
+
+
+def units_table(units: Sequence[Generator | Storage]) -> pd.DataFrame:
+    """For a printed form."""
+    rows = [
+        (unit.name, "generator", summaries.extent(unit.cost), summaries.extent(unit.max_mw), "")
+        if isinstance(unit, Generator)
+        else (
+            unit.name,
+            "storage",
+            *map(summaries.extent, (unit.discharge_cost, unit.max_discharge_mw, unit.max_mwh)),
+        )
+        for unit in units
+    ]
+    return pd.DataFrame(rows, columns=["unit", "kind", "offer", "MW", "MWh"])

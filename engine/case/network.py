@@ -10,8 +10,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .. import limits
-from ..errors import brief, exact
+from .. import limits, summaries
+from ..errors import brief, exact, listed
+from ..summaries import Printed, Summary
 from .case_errors import FieldProblem
 from .values import Name, Number, Power, Share, Size, Value
 
@@ -69,7 +70,7 @@ class Line(Value):
         return self
 
 
-class Network(Value):
+class Network(Printed, Value):
     base_mva: Annotated[Size, Field(gt=0)] = 100.0
     buses: Annotated[tuple[Bus, ...], Field(min_length=1, max_length=limits.MAX_BUSES)]
     lines: Annotated[tuple[Line, ...], Field(max_length=limits.MAX_LINES)] = ()
@@ -105,6 +106,10 @@ class Network(Value):
                 f"the values of demand_share must sum to more than zero, but sum to "
                 f"{exact(min(total[bad[0]], 0))}{when}",
             )
+
+    def _summary(self) -> Summary:
+        lines = summaries.counted(len(self.lines), "line")
+        return Summary(f"Network of {listed([bus.name for bus in self.buses])}: {lines}")
 
 
 def check_bus(name: str | None, buses: Mapping[str, int] | None, field: str = "bus") -> None:

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .. import limits
+from .. import limits, summaries
 from ..arrays import Floats
 from ..case.arguments import checked
 from ..case.model import Case
 from ..errors import InputError
 from ..forecasts.random_days import RandomDays, planned_paths
 from ..progress import Progress, counted
+from ..summaries import Printed, Summary
 from ..system.fleet import Fleet
 from .exact import is_heavy
 from .program import check_size
@@ -24,8 +25,8 @@ from .window import Plan, Window
 _MOST_KEPT_VALUES = 4_000_000
 
 
-@dataclass(frozen=True)
-class Dispatch:
+@dataclass(frozen=True, repr=False)
+class Dispatch(Printed):
     """What the operator bound in each interval, with the shadow prices of the window that bound it."""
 
     fleet: Fleet
@@ -80,6 +81,16 @@ class Dispatch:
             return (self.kept_plans[start] for start in starts)
         solver = self.new_solver()
         return (_mean_plan(solver, self.window(start)) for start in starts)
+
+    def in_words(self) -> str:
+        span = summaries.span(self.case.intervals, self.case.interval_minutes)
+        prices = self.binding.energy_price
+        way = "one-shot" if self.one_shot else "rolling"
+        return f"{span}, {way}, LMP {summaries.extent((prices.min(), prices.max()))} $/MWh"
+
+    def _summary(self) -> Summary:
+        days = summaries.counted(len(self.demand), "day")
+        return Summary(f"Dispatch{summaries.named(self.case.name)}: {days}, {self.in_words()}")
 
 
 @checked

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import plotting, summaries
 from ..arrays import Floats
 from ..case.adjust import SIDES, sides_of, unit_named, with_bid_shift
 from ..case.arguments import checked
@@ -22,17 +24,19 @@ from ..pricing import DEFAULT_SCHEMES, Prices, Scheme, Schemes, paced, schemes_f
 from ..progress import Progress, equal_parts, part_of
 from ..settlement.books import costs, revenues
 from ..settlement.opportunity import lost_opportunity_cost
+from ..summaries import Printed, Summary
 from ..system.fleet import Fleet
 from .chunks import day_chunks, map_chunks
 from .moments import Moments
 from .notices import case_notices
+from .tables import as_text
 
 PARTS = ("market_profit", "uplift", "change")
 TRUTHFUL = "truthful"
 
 
-@dataclass(frozen=True)
-class Bids:
+@dataclass(frozen=True, repr=False)
+class Bids(Printed):
     """`outcomes[scheme][move]` holds the statistics of PARTS, in $ per day."""
 
     unit: str
@@ -40,6 +44,7 @@ class Bids:
     price_maker: bool
     outcomes: dict[str, dict[str, Moments]]
     notices: list[str]
+    moves: dict[str, tuple[str, float]] = dataclasses.field(default_factory=dict)  # each one's side and $/MWh
 
     def frame(self) -> pd.DataFrame:
         """One row per scheme and move: mean market profit and uplift, and the change in their sum."""
@@ -60,6 +65,18 @@ class Bids:
             for scheme, moves in self.outcomes.items()
         }
         return {"days": self.days, "unit": self.unit, "schemes": schemes, "warnings": self.notices}
+
+    def plot(self) -> Any:
+        """An Altair chart of the mean gain against the false bid."""
+        return plotting.plot("of_bids", self)
+
+    def _summary(self) -> Summary:
+        role = "price-maker" if self.price_maker else "price-taker"
+        changes = as_text(self.frame(), decimals=4)[["scheme", "move", "mean", "max"]]
+        headline = (
+            f"Bids{summaries.named(self.unit)} as a {role}: change in profit, {summaries.means(self.days)}"
+        )
+        return Summary(headline, changes, self.notices)
 
 
 def false_bids(sides: Iterable[str], shift: float) -> dict[str, tuple[str, float]]:
@@ -115,7 +132,7 @@ def bids(
     for found in map_chunks(partial(_chunk_outcomes, job), chunks, executor, progress):
         for (scheme, move), moments in found.items():
             outcomes[scheme][move] = moments.after(outcomes[scheme].get(move))
-    return Bids(name, days, price_maker, outcomes, case_notices(case, solver))
+    return Bids(name, days, price_maker, outcomes, case_notices(case, solver), dict(moves))
 
 
 def true_profit(

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from .. import plotting, summaries
 from ..arrays import Floats
 from ..case.adjust import with_forecast_error
 from ..case.arguments import checked
@@ -17,16 +18,18 @@ from ..case.model import Case
 from ..clearing.rolling import Dispatch, dispatch
 from ..progress import Progress, equal_parts
 from ..settlement.books import price_and_settle
+from ..summaries import Printed, Summary
 from .chunks import day_chunks, map_chunks
 from .moments import Moments
 from .notices import case_notices, event_notices, events
+from .tables import as_text
 
 LOC_PARTS = ("total", "short_window", "forecast_error")
 DISPATCHES = ("rolling", "perfect_forecasts", "one_shot")
 
 
-@dataclass(frozen=True)
-class Causes:
+@dataclass(frozen=True, repr=False)
+class Causes(Printed):
     """In $ a day. `short_window` is the LOC with perfect forecasts, and `forecast_error` the rest."""
 
     case: Case
@@ -68,6 +71,16 @@ class Causes:
 
         errors = figures("standard_error")
         return {"days": self.days, **figures("mean"), "standard_errors": errors, "warnings": self.notices}
+
+    @checked
+    def plot(self, unit: str | None = None) -> Any:
+        """An Altair chart of `unit`'s LOC by cause: by default the first battery's, or the largest."""
+        return plotting.plot("of_causes", self, plotting.position(self.case.unit_names, unit))
+
+    def _summary(self) -> Summary:
+        name, means = summaries.named(self.case.name), summaries.means(self.days)
+        headline = f"Causes of LOC under R-LMP{name}: {means} ± standard error"
+        return Summary(headline, as_text(self.loc_frame()), self.notices)
 
 
 @checked

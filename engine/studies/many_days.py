@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from .. import plotting, summaries
 from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.rolling import dispatch
@@ -25,13 +26,15 @@ from ..settlement.books import (
     further_market_figures,
     price_and_settle,
 )
+from ..summaries import Printed, Summary
 from .chunks import day_chunks, map_chunks
 from .moments import Moments
 from .notices import case_notices, event_notices, events
+from .tables import totals_text
 
 
-@dataclass(frozen=True)
-class Study:
+@dataclass(frozen=True, repr=False)
+class Study(Printed):
     case: Case
     days: int
     figures: dict[str, dict[str, Moments]]  # by scheme, then by the name of a field of Books
@@ -78,6 +81,14 @@ class Study:
             "standard_errors": by_scheme("standard_error"),
             "warnings": self.notices,
         }
+
+    def plot(self) -> Any:
+        """An Altair chart of the mean uplift under each scheme."""
+        return plotting.plot("of_study", self)
+
+    def _summary(self) -> Summary:
+        headline = f"Study{summaries.named(self.case.name)}: {summaries.means(self.days)} ± standard error"
+        return Summary(headline, totals_text(self.totals_frame()), self.notices)
 
 
 @checked

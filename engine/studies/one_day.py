@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import plotting, summaries
 from ..arrays import Floats
 from ..case.arguments import checked
 from ..case.model import Case
@@ -23,14 +24,16 @@ from ..settlement.books import (
     unit_figures,
 )
 from ..settlement.self_schedule import self_schedule_series
+from ..summaries import Printed, Summary
 from ..system.fleet import Fleet
 from .day_json import availability_series, bus_series, dispatch_dict, line_series, scheme_dict
 from .memory import check_job
 from .notices import case_notices, event_notices, events
+from .tables import totals_text
 
 
-@dataclass(frozen=True)
-class Run:
+@dataclass(frozen=True, repr=False)
+class Run(Printed):
     """Frames number the intervals from 1, as messages and pages do."""
 
     dispatch: Dispatch
@@ -173,6 +176,19 @@ class Run:
 
     def _for_storage(self, values: Floats) -> Floats:
         return np.c_[np.full((len(values), self.dispatch.fleet.generator_count), np.nan), values]
+
+    @checked
+    def plot(self, unit: str | None = None) -> Any:
+        """An Altair chart of the dispatch, under the prices of `unit`.
+
+        That is by default the first battery, or else the unit with the most LOC.
+        """
+        return plotting.plot("of_run", self, plotting.position(self.case.unit_names, unit))
+
+    def _summary(self) -> Summary:
+        day = self.dispatch.days.numbers[0]
+        headline = f"Run{summaries.named(self.case.name)}: day {day}, {self.dispatch.in_words()}"
+        return Summary(headline, totals_text(self.totals_frame()), self.notices)
 
 
 @checked

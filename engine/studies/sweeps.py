@@ -10,14 +10,17 @@ from typing import Any
 
 import pandas as pd
 
+from .. import plotting, summaries
 from ..case import adjust
 from ..case.arguments import checked
 from ..case.model import Case
 from ..errors import InputError, exact
 from ..pricing import DEFAULT_SCHEMES, Schemes, by_key, schemes_for
 from ..progress import Progress, equal_parts
+from ..summaries import Printed, Summary
 from .chunks import day_chunks
 from .many_days import Study, study
+from .tables import TOTALS, as_text
 
 # Each takes the case, the name of the battery or line, and the value.
 PARAMETERS: dict[str, Callable[[Case, str | None, float], Case]] = {
@@ -34,8 +37,8 @@ PARAMETERS: dict[str, Callable[[Case, str | None, float], Case]] = {
 }
 
 
-@dataclass(frozen=True)
-class Sweep:
+@dataclass(frozen=True, repr=False)
+class Sweep(Printed):
     parameter: str
     values: tuple[float, ...]
     studies: tuple[Study, ...]
@@ -62,6 +65,16 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         studies = [found.to_dict() for found in self.studies]
         return {"parameter": self.parameter, "values": list(self.values), "studies": studies}
+
+    @checked
+    def plot(self, unit: str | None = None) -> Any:
+        """An Altair chart of all units' uplift against the parameter, or of the LOC of `unit`."""
+        return plotting.plot("of_sweep", self, plotting.position(self.studies[0].case.unit_names, unit))
+
+    def _summary(self) -> Summary:
+        headline = f"Sweep of {self.parameter}: {summaries.means(self.studies[0].days)}"
+        totals = self.frames()["totals"][[self.parameter, "scheme", *TOTALS]]
+        return Summary(headline, as_text(totals), self.notices)
 
 
 @checked

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..errors import exact
 from ..pricing import SCHEMES
-from .sweeps import PARAMETERS
 
+TOTALS = ["uplift", "operator_surplus", "consumer_payment", "battery_profit"]  # those that a summary prints
 _MOST_DECIMALS = 12
 _NOISE = 1e-7  # of the largest figure in the same unit
 
@@ -20,7 +20,7 @@ def as_text(frame: pd.DataFrame, decimals: int = 2) -> pd.DataFrame:
     """Columns in one unit share their decimals, at least `decimals`. `x_se` becomes the ± part of `x`."""
     shown, by_unit = frame.copy(), defaultdict(list)
     for name in frame.select_dtypes(float).columns:
-        if name in PARAMETERS and name == frame.columns[0]:  # a sweep's values, as they were given
+        if name == frame.columns[0]:  # a sweep's values, as they were given
             shown[name] = frame[name].map(exact)
         elif not (name.endswith("_se") and name.removesuffix("_se") in frame):
             by_unit[_unit(name)].append(name)
@@ -49,3 +49,7 @@ def _decimals(values: np.ndarray, fewest: int) -> int:
     most = min(max(3 - math.floor(math.log10(largest)), 1 - math.floor(math.log10(smallest))), _MOST_DECIMALS)
     enough = (count for count in range(fewest, most) if (values.round(count) == values.round(most)).all())
     return next(enough, max(fewest, most))
+
+
+def totals_text(totals: pd.DataFrame) -> pd.DataFrame:
+    return as_text(totals)[["scheme", *TOTALS]]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import summaries
 from ..arrays import Flags, Floats
 from ..case.arguments import checked
 from ..case.model import Case
@@ -19,6 +20,7 @@ from ..progress import Progress, part_of
 from ..studies.chunks import day_chunks, map_chunks
 from ..studies.memory import check_job
 from ..studies.notices import case_notices
+from ..summaries import Printed, Summary
 from ..system.fleet import Fleet
 from .conditions import conditions
 from .false_bids import false_bid_trials, false_bid_verdict
@@ -27,8 +29,8 @@ from .uniform_price import battery_loc, best_uniform_price, uniform_price_verdic
 from .verdict import Verdict, as_good_as_zero
 
 
-@dataclass(frozen=True)
-class TheoremTests:
+@dataclass(frozen=True, repr=False)
+class TheoremTests(Printed):
     conditions_hold: Flags  # [day]
     least_uniform_loc: Floats  # [day], total over the batteries
     tlmp_loc: Floats  # [day], total over the batteries
@@ -54,6 +56,16 @@ class TheoremTests:
 
     def _by_day(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in ("conditions_hold", "least_uniform_loc", "tlmp_loc")}
+
+    def _summary(self) -> Summary:
+        outcomes = [
+            {"test": name, "outcome": str(verdict.outcome)} for name, verdict in self.verdicts.items()
+        ]
+        return Summary(
+            f"Theorem tests on {summaries.counted(len(self.tlmp_loc), 'day')}",
+            pd.DataFrame(outcomes),
+            self.notices,
+        )
 
 
 @checked

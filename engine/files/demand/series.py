@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import limits
+from ... import limits, summaries
 from ...errors import InputError
+from ...summaries import Printed, Summary
 from ..sheets.reading import counted
 
 MAX_VALUES = 10 * limits.MAX_INTERVALS  # a file may hold more than a case, and be cut or resampled to fit
@@ -47,8 +48,8 @@ def as_starts(seconds: np.ndarray) -> Sequence[dt.datetime]:
     return _ManyStarts(moments) if len(moments) > limits.MAX_INTERVALS else tuple(moments.tolist())
 
 
-@dataclass(frozen=True)
-class DemandSeries:
+@dataclass(frozen=True, repr=False)
+class DemandSeries(Printed):
     interval_minutes: float
     mw: tuple[float, ...]
     notes: tuple[str, ...] = ()
@@ -130,6 +131,13 @@ class DemandSeries:
             mw=tuple(means.tolist()),
             starts=starts,
             notes=(*self.notes, *notes),
+        )
+
+    def _summary(self) -> Summary:
+        span = summaries.span(len(self.mw), self.interval_minutes)
+        return Summary(
+            f"Demand series{summaries.named(self.name)}: {span}, {summaries.extent(self.mw)} MW",
+            notes=self.notes,
         )
 
 

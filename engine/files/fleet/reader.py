@@ -11,10 +11,12 @@ from typing import Any
 
 import pandas as pd
 
-from ... import limits
+from ... import limits, summaries
 from ...case.availability import firm_weather
 from ...case.case_errors import MOST_SHOWN
+from ...case.model import Generator, Storage, units_table
 from ...errors import InputError
+from ...summaries import Printed, Summary
 from ..sheets.grid import Grid, cell_at
 from ..sheets.numerals import decimal_mark, is_number, numeral, why_not_a_number
 from ..sheets.packed import Formula
@@ -87,8 +89,8 @@ _EXAMPLES: dict[str, list[dict[str, Any]]] = {
 }
 
 
-@dataclass(frozen=True)
-class FleetTable:
+@dataclass(frozen=True, repr=False)
+class FleetTable(Printed):
     units: tuple[Any, ...]  # or buses, or lines
     notes: tuple[str, ...]
     columns: Mapping[str, str | None] = dataclasses.field(
@@ -97,6 +99,13 @@ class FleetTable:
     warnings: tuple[str, ...] = ()  # what may make the result wrong, each with its remedy
     unread: tuple[str, ...] = ()  # the headers that a warning asks about
     weather_units: tuple[str, ...] = ()  # wind and solar, which want an availability
+
+    def _summary(self) -> Summary:
+        if self.units and not isinstance(self.units[0], Generator | Storage):
+            return Summary(f"Network table: {summaries.counted(len(self.units), 'row')}", notes=self.notes)
+        return Summary(
+            f"Fleet table: {summaries.counted(len(self.units), 'unit')}", units_table(self.units), self.notes
+        )
 
 
 @dataclass(frozen=True)
