@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from . import figures, many_days
@@ -42,8 +43,15 @@ def of_study(found: Study) -> Chart:
 def of_sweep(found: Sweep, unit: int | None = None) -> Chart:
     first, x = found.studies[0], many_days.on_axis(found.parameter, found.values)
     title = "All units' uplift" if unit is None else f"The LOC of {first.case.unit_names[unit]}"
+    labels: tuple[str, ...] = ()
+    if not np.isfinite(x).all():  # an axis has no place for "no limit", so the values are spaced evenly
+        values, places = np.unique(x, return_inverse=True)
+        x = places.astype(float)
+        labels = tuple(figures.number(value) if np.isfinite(value) else "none" for value in values)
     lines = many_days.book_curves("uplift" if unit is None else "loc", x, found.studies, unit)
-    chart = curves(title, many_days.AXES[found.parameter], many_days.PER_DAY, lines, height=_HEIGHT)
+    chart = curves(
+        title, many_days.AXES[found.parameter], many_days.PER_DAY, lines, height=_HEIGHT, x_labels=labels
+    )
     bands = " Bands are one standard deviation of a day." * (first.days > 1)
     return replace(chart, note=_note(first.case, _means(first.days, first.figures) + bands))
 

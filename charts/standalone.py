@@ -40,7 +40,8 @@ def altair_chart(chart: Chart) -> alt.TopLevelMixin:
             spec = spec | {"encoding": encoding(**spec["encoding"])}
         for key, kind in (("vconcat", alt.VConcatChart), ("layer", alt.LayerChart)):
             if key in spec:
-                return kind(**spec | {key: [built(part) for part in spec[key]]})
+                whole: Spec = spec | {key: [built(part) for part in spec[key]]}
+                return kind(**whole)
         return alt.Chart(**spec)
 
     return built(vega_lite(chart))

@@ -9,6 +9,8 @@ import vl_convert
 
 import engine as lab
 from benchmarks.server import ROOT
+from charts.many_days import AXES
+from engine.studies.sweeps import PARAMETERS
 
 PAPER, RAMP = lab.example("paper-study"), lab.example("ramp-rolling")
 ODD = ("toString", "__proto__", "Demand", "a.b[0] \"c\" \\ '$x$' <b>&")
@@ -57,10 +59,13 @@ def test_a_sweep_is_drawn_in_the_units_of_its_axis():
     assert points == list(zip([90, 80], books["loc"], strict=True))
 
 
-def test_every_parameter_of_a_sweep_has_an_axis():
-    from charts.many_days import AXES
-    from engine.studies.sweeps import PARAMETERS
+def test_a_sweep_has_a_place_for_no_limit():
+    chart = lab.sweep(lab.example("wind-behind-a-line"), "line_limit", [np.inf, 10], 1, schemes="lmp").plot()
+    assert {"10", "none", "Line limit (MW)"} <= drawn(chart)
+    assert "under R-LMP" in chart.title["subtitle"]
 
+
+def test_every_parameter_of_a_sweep_has_an_axis():
     assert set(AXES) == set(PARAMETERS)
 
 
