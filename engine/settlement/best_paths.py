@@ -9,11 +9,14 @@ where k is the share of the state that is kept over an interval.
 
 So the few peaks needed cost one addition and one clip per interval, with no solver and no
 tolerance. A backward pass then follows them. Arrays are [interval, ..., problem].
+
+That costs as much as the state remembers. A store that takes months to fill goes by a merit order instead.
 """
 
 from __future__ import annotations
 
 import operator
+from bisect import insort
 from collections.abc import Callable
 from functools import reduce
 
@@ -22,6 +25,7 @@ import numpy as np
 from ..arrays import Floats, Indices, clip
 
 _FIRST_LOOK_BACK = 32  # intervals
+_MOST_LOOK_BACK = 300  # on average; by then a merit order, one problem at a time, is the faster
 
 Intervals = slice | Indices
 
@@ -46,6 +50,7 @@ def generator_path(
         return step
 
     path = _peaks(move, margin.shape, low, high, np.where(free, low, initial))
+    assert path is not None
     for interval in range(len(path) - 1, 0, -1):
         path[interval - 1] = clip(path[interval - 1], path[interval] - up, path[interval] + down)
     return path
@@ -72,7 +77,12 @@ def storage_path(
         )
         return reduce(operator.iadd, moves)
 
-    peaks = _peaks(move, worth.shape, low, high[None], initial, kept)
+    peaks = _peaks(move, worth.shape, low, high[None], initial, kept, _MOST_LOOK_BACK)
+    if peaks is None:
+        each = zip(
+            worth.T, reach.T, low, high, initial, np.ones_like(low) if kept is None else kept, strict=True
+        )
+        return np.array([_by_merit_order(*problem) for problem in each]).transpose(1, 2, 0)
     # When a step is the marginal one, the better steps are at their most and the worse at their least.
     target = np.concatenate([np.broadcast_to(initial, peaks[:1].shape), peaks[:-1]])
     if kept is not None:
@@ -90,6 +100,42 @@ def storage_path(
     return change
 
 
+def _by_merit_order(worth: Floats, reach: Floats, low: float, high: float, soc: float, kept: float) -> Floats:
+    """One store's change of SOC, as [interval, step], for worth[step, interval].
+
+    Every step starts at its least, and is on offer to raise the SOC. The best offers so far are taken when
+    the SOC would be too low, and the worst are dropped when they would overfill it.
+    """
+    # Energy is counted as what would have had to be stored at the start, so that none leaks.
+    scale = kept ** -np.arange(1.0, worth.shape[1] + 1)[:, None]
+    least, sizes = np.minimum(reach, 0.0), (np.abs(reach) * scale).ravel().tolist()
+    merit, taken, steps = (worth.T / scale).ravel().tolist(), [0.0] * len(sizes), len(reach)
+    offers: list[int] = []
+    low, high, lowest, fall = float(low - soc), float(high - soc), 0.0, float(least.sum())
+    soc, highest = float(soc), 0.0  # both ends are counted from the first SOC
+
+    def use_up(end: int, amount: float) -> None:
+        while amount > 0 and offers:
+            part = min(amount, sizes[offer := offers[end]])
+            amount, sizes[offer] = amount - part, sizes[offer] - part
+            taken[offer] += part if end else 0.0
+            if not sizes[offer]:
+                offers.pop(end)
+
+    for interval, factor in enumerate(scale[:, 0].tolist()):
+        lowest, highest = lowest + fall * factor, highest + fall * factor
+        for offer in range(interval * steps, (interval + 1) * steps):
+            insort(offers, offer, key=merit.__getitem__)
+            highest += sizes[offer]
+        floor, ceiling = (limit * factor + soc * (factor - 1) for limit in (low, high))
+        use_up(-1, floor - lowest)
+        use_up(0, highest - ceiling)
+        lowest, highest = max(lowest, floor), min(highest, ceiling)
+    for offer in offers:
+        taken[offer] += sizes[offer] * (merit[offer] > 0)
+    return least + np.reshape(taken, (-1, steps)) / scale
+
+
 def _peaks(
     move: Callable[[Intervals, Intervals, int, bool], Floats],
     shape: tuple[int, ...],
@@ -97,17 +143,21 @@ def _peaks(
     high: Floats,
     initial: Floats,
     kept: Floats | None = None,
-) -> Floats:
+    most_look_back: float = np.inf,
+) -> Floats | None:
     """Each interval's peak. `move` gives the moves into some intervals, for the peaks `lag` intervals later.
 
     Only the recent past is followed, from the lowest state and from the highest. Where the two meet, what
     came before does not matter, which keeps long horizons cheap. Where they do not, it looks further back.
+    Gives None if that would be more than `most_look_back` intervals for each peak, on average.
     """
     intervals, back = shape[0], _FIRST_LOOK_BACK
     peaks, unmet = np.empty(shape), np.arange(intervals)
     while len(unmet):
         whole = 3 * back >= intervals
         back = intervals if whole else back
+        if len(unmet) * back > most_look_back * intervals:
+            return None
         state = np.empty((1 if whole else 2, len(unmet), *shape[1:]))
         state[0], state[-1] = low, high.max(axis=0)
         state[:, : unmet.searchsorted(back)] = initial

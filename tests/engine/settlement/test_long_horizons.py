@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from engine.settlement import best_paths
 from engine.settlement.opportunity import lost_opportunity_cost
 from engine.system.fleet import Fleet
 
@@ -13,7 +14,9 @@ INTERVALS = 420
 
 
 @searched(4, 100)
-def test_the_best_profit_over_a_long_horizon_matches_an_independent_solve(seed):
+@pytest.mark.parametrize("look_back", [0, np.inf], ids=["merit order", "peaks"])
+def test_the_best_profit_over_a_long_horizon_matches_an_independent_solve(seed, look_back, monkeypatch):
+    monkeypatch.setattr(best_paths, "_MOST_LOOK_BACK", look_back)
     random = np.random.default_rng(seed)
     wind = (60 + 40 * np.sin(np.arange(INTERVALS) / random.uniform(1, 30))).tolist()
     # From units that forget their past at once to units that never do.
