@@ -38,7 +38,7 @@ $(BIN)/python:
 .venv/.runtime: requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1"
 	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -c "import engine; engine.study(engine.example('paper-study').replace(scenarios=5), 20)"  # compiles the kernel
+	$(BIN)/python -c "import engine; engine.study(engine.example('paper-study').replace(scenarios=5), 60)"  # compiles the kernel
 	touch $@
 
 .venv/.dev: pyproject.toml .venv/.runtime

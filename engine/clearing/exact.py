@@ -17,8 +17,8 @@ from .window import Plan, Window
 __all__ = ["FEWEST_POOLED_DAYS", "MOST_POOLED_COLUMNS", "MOST_POOLED_ROWS", "HighsSolver", "reuses_bases"]
 
 # Work is counted in variables solved for. Less than this does not repay loading the kernel.
-HEAVY_WORK = 100_000
-_WORK_PER_SOLVE, _CURVED_FACTOR = 400, 4
+HEAVY_WORK = 500_000
+_WORK_PER_SOLVE, _CURVED_FACTOR = 400, 20
 
 
 def reuses_bases(fleet: Fleet, length: int) -> bool:

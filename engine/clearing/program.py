@@ -57,11 +57,8 @@ class Program(Form):
         self.matrix = sparse.csc_array((value, (row, column)), shape=(self.rows, self.size))
         self._weight = self.tree.probability[:, None] / fleet.price_unit
         self._steady_costs: dict[bytes | None, Floats] = {}
-        self.step, self.soc, self.balance_row = (
-            self.column["step"],
-            self.column["soc"],
-            self.row["balance"][:, 0],
-        )
+        self.step = self.column["step"]
+        self.soc, self.balance_row = self.column["soc"], self.row["balance"][:, 0]
         self.shortage, self.surplus = self.column["shortage"][:, 0], self.column["surplus"][:, 0]
         self.quadratic = np.zeros(self.size)
         self.quadratic[self.step] = self._weight * fleet.curves.quadratic * fleet.power_unit

@@ -62,10 +62,8 @@ class Solver:
                 self._check(unchecked)  # an earlier wrong answer may be the cause
                 raise self._failure(window, str(error)) from None
             unchecked.append((window, plan))
-            if (
-                len(unchecked) * (plan.power.size + plan.flow.size + plan.bus_shortage.size)
-                >= _VALUES_PER_CHECK
-            ):
+            values = plan.power.size + plan.flow.size + plan.bus_shortage.size
+            if len(unchecked) * values >= _VALUES_PER_CHECK:
                 self._check(unchecked)
             return plan
 

@@ -106,13 +106,8 @@ class Plan:
     def __post_init__(self) -> None:
         if self.congestion_price is None or self.congestion_price.shape[-1] == 1:
             zeros = np.zeros((*self.energy_price.shape, 1), order="F")
-            of_one_bus = (
-                zeros,
-                self.shortage[..., None],
-                self.surplus[..., None],
-                zeros[..., :0],
-                zeros[..., :0],
-            )
+            no_lines = zeros[..., :0]
+            of_one_bus = zeros, self.shortage[..., None], self.surplus[..., None], no_lines, no_lines
             vars(self).update(zip(_FIELDS[_FIRST_BY_BUS:], of_one_bus, strict=True))
 
     @classmethod

@@ -19,13 +19,15 @@ class BusSums(Block):
     weights: Floats  # [row, bus]
 
     def rows(self) -> dict[str, Indices]:
-        return {self.family: np.arange(len(self.weights))}
+        return {self.family: np.arange(self.weights.shape[0])}
 
     def entries(self) -> Iterator[Entries]:
         for columns, buses, mw in self.layout.injections:
-            per_mw = self.weights[:, buses] * mw
-            row, item = per_mw.nonzero()
-            yield self.row[self.family][:, row], columns[:, item], per_mw[row, item]
+            weights = self.weights[:, buses]
+            row, item = weights.nonzero()
+            if len(row):
+                per_mw = weights[row, item] * np.broadcast_to(mw, len(buses))[item]
+                yield self.row[self.family][:, row], columns[:, item], per_mw
 
     def given_rows(self) -> Iterator[Indices]:
         yield self.row[self.family]
@@ -37,10 +39,8 @@ class BusSums(Block):
         fleet, rows, earlier = self.fleet, self.row[self.family], 1 + self.tree.step[:, None]
         yield Tie(Rule.LOWEST_ENERGY_PRICE, "rhs", rows, self._per_mw_of_demand(window) / -earlier)
         # The limits of shortage and surplus act as a change of demand, which needs no column for them.
-        buses, place = (
-            len(fleet.grid.bus_names),
-            len(fleet.step_rank) + fleet.storage_count + fleet.grid.bus_rank,
-        )
+        buses = len(fleet.grid.bus_names)
+        place = len(fleet.step_rank) + fleet.storage_count + fleet.grid.bus_rank
         shortage = self.layout.irregular(2, place) if buses == 1 else -1.0
         change = shortage - self.layout.irregular(2, place + buses)
         yield Tie(Rule.WHATEVER_IS_LEFT, "rhs", rows, change @ self.weights.T)

@@ -16,7 +16,7 @@ from ...system.grid import sum_by_bus
 from ..ties import Rule, Tie
 from ..window import Window
 from .balance import BusSums
-from .block import Answer, Injection, Limits, Series
+from .block import Answer, Entries, Injection, Limits, Series
 
 _FLOW_ROUNDING, _PRICE_ROUNDING = 1e-9, 1e-10  # in solver units
 _WAYS = {"forward": 1.0, "backward": -1.0}
@@ -34,7 +34,17 @@ class Lines(BusSums):
         return self.watched.shift_factors
 
     def columns(self) -> dict[str, Indices]:
-        return dict.fromkeys(_WAYS, np.arange(len(self.watched.links)))
+        watched = self.watched
+        angles = np.arange(watched.in_angles * (len(watched.buses) - watched.islands))
+        return dict.fromkeys(_WAYS, np.arange(len(watched.links))) | {"angle": angles}
+
+    def entries(self) -> Iterator[Entries]:
+        yield from super().entries()
+        if self.watched.in_angles:
+            flow, leaves = self.watched.power_flow.per_angle, self.watched.power_flow.leaves
+            arriving = -leaves[:, self.watched.buses].T @ flow
+            for family, part in (("line", flow.tocoo()), ("balance", arriving.tocoo())):
+                yield self.row[family][:, part.row], self.column["angle"][:, part.col], part.data
 
     def injections(self) -> Iterator[Injection]:
         grid, links = self.fleet.grid, self.watched.links
@@ -46,6 +56,7 @@ class Lines(BusSums):
         least, most, links = self.fleet.grid.least_flow, self.fleet.grid.most_flow, self.watched.links
         yield self.column["forward"], np.maximum(least[links], 0.0), np.maximum(most[links], 0.0)
         yield self.column["backward"], np.maximum(-most[links], 0.0), np.maximum(-least[links], 0.0)
+        yield self.column["angle"], -np.inf, np.inf
         yield self.slack["line"], -most[self.watched.lines], -least[self.watched.lines]
         yield self.slack["line"][: window.settled_steps], -np.inf, np.inf
 
@@ -71,15 +82,16 @@ class Lines(BusSums):
         assert window is not None
         fleet, grid, watched, links = self.fleet, self.fleet.grid, self.watched, self.watched.links
         shares, buses = grid.share_profile.at(window.times), len(grid.bus_names)
-        price = answer.dual("balance") @ watched.in_island + answer.dual("line") @ self.weights
+        if watched.in_angles:
+            price = answer.dual("balance")[..., grid.bus_rank]
+        else:
+            price = answer.dual("balance") @ watched.in_island + answer.dual("line") @ self.weights
         # Counted from one bus, so that equal prices leave a congestion price of exactly zero.
         first = price[..., watched.buses[:1]]
         energy_price = 0.0 + first + ((price - first) * shares).sum(axis=2, keepdims=True)
         shortage, surplus = np.zeros((2, *price.shape))
-        shortage[..., watched.buses], surplus[..., watched.buses] = (
-            answer.mw("shortage"),
-            answer.mw("surplus"),
-        )
+        shortage[..., watched.buses] = answer.mw("shortage")
+        surplus[..., watched.buses] = answer.mw("surplus")
 
         on_links = answer.mw("forward") - answer.mw("backward")
         injected = np.concatenate([earlier["power"] * fleet.direction, on_links, -on_links], axis=2)
@@ -89,10 +101,8 @@ class Lines(BusSums):
         injection += shortage - surplus - window.node_demand[..., None] * shares
         flow = watched.power_flow.flows(injection.reshape(-1, buses)).reshape(*injection.shape[:2], -1)
         flow[..., links] = on_links
-        room, near = (
-            np.minimum(grid.most_flow - flow, flow - grid.least_flow),
-            _FLOW_ROUNDING * fleet.power_unit,
-        )
+        room = np.minimum(grid.most_flow - flow, flow - grid.least_flow)
+        near = _FLOW_ROUNDING * fleet.power_unit
         for limit in (grid.least_flow, grid.most_flow):
             np.copyto(flow, limit, where=np.abs(flow - limit) < near)
 

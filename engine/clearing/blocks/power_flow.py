@@ -24,10 +24,7 @@ class PowerFlow:
         by_name = np.argsort(grid.line_rank)
         self._lines = lines = by_name[~grid.is_link[by_name]]
         self.loop_flow = np.zeros(len(grid.line_names))  # what phase shifters drive round
-        self.island, self.first_buses = (
-            grid.bus_rank,
-            np.argsort(grid.bus_rank),
-        )  # each bus's, and each island's
+        self.island, self.first_buses = grid.bus_rank, np.argsort(grid.bus_rank)  # by bus, and by island
         if not len(lines):
             return
         ends = np.r_[grid.from_bus[lines], grid.to_bus[lines]]
@@ -41,6 +38,7 @@ class PowerFlow:
         self._others = np.delete(bus_order, first)
         unit = float(np.median(np.abs(grid.reactance[lines])))
         kept = incidence[:, self._others]
+        self.leaves, self.per_angle = incidence, kept * (unit / grid.reactance[lines, None])  # [line, bus]
         equations = [[sparse.diags_array(grid.reactance[lines] / -unit), kept], [kept.T, None]]
         try:
             self._factors = sparse.linalg.splu(sparse.block_array(equations, format="csc"))

@@ -20,10 +20,8 @@ class Ramps(Block):
     def entries(self) -> Iterator[Entries]:
         fleet, leg = self.fleet, self.fleet.curves.leg
         steps = np.flatnonzero(fleet.ramp_limited_leg[leg])
-        rows, columns = (
-            self.row["ramp"][:, np.searchsorted(fleet.ramped, leg[steps])],
-            self.column["step"][:, steps],
-        )
+        rows = self.row["ramp"][:, np.searchsorted(fleet.ramped, leg[steps])]
+        columns = self.column["step"][:, steps]
         yield rows, columns, 1.0
         yield rows[1:], columns[self.tree.parent], -1.0
 

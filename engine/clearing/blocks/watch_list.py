@@ -4,11 +4,14 @@ Few lines ever fill, and few buses ever run short. So a program has a balance fo
 shift factors for each *watched* line, and shortage and surplus at the watched buses. If every other line
 is inside its limit and every other bus's price inside the floor and the cap, the answer is that of the
 whole network, ties included. Otherwise the list grows and the window is solved again.
+
+Shift factors are dense. Past a size the program holds the whole network instead, in the buses' angles.
 """
 
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Flags, Indices
 from ...system.fleet import Fleet
@@ -17,6 +20,7 @@ from .power_flow import PowerFlow
 
 _NEAR = 1e-7  # in solver units
 _FEWEST_ADDED = 12  # lines at a time; relieving the worst often clears the rest
+_MOST_FACTORS = 130_000  # watched lines times watched buses
 
 
 class WatchList:
@@ -33,15 +37,21 @@ class WatchList:
         self.fleet, self.power_flow = fleet, flow or PowerFlow(grid)
         self._has_bus = np.zeros(len(grid.bus_names), bool) if buses is None else buses
         self._has_line = grid.is_link.copy() if lines is None else lines  # a link is a variable, not a row
-        self.lines = _by_name(self._has_line & ~grid.is_link, grid.line_rank)
-        self.links = _by_name(grid.is_link, grid.line_rank)
+        wired = self._has_line & ~grid.is_link
+        self.in_angles = wired.sum() * self._has_bus.sum() > _MOST_FACTORS
+        if self.in_angles:
+            self._has_bus[:], self._has_line[:], wired = True, True, ~grid.is_link
+        self.lines, self.links = _by_name(wired, grid.line_rank), _by_name(grid.is_link, grid.line_rank)
         # With both its ends watched, a line can always be relieved.
         for needed in (self.power_flow.first_buses, grid.from_bus[self.lines], grid.to_bus[self.lines]):
             self._has_bus[needed] = True
-        self.buses = _by_name(self._has_bus, grid.bus_rank)
-        self.islands = len(self.power_flow.first_buses)
-        self.in_island = 1.0 * (self.power_flow.island == np.arange(self.islands)[:, None])  # [island, bus]
-        self.shift_factors = self.power_flow.shift_factors(self.lines)  # [line, bus]
+        self.buses, self.islands = _by_name(self._has_bus, grid.bus_rank), len(self.power_flow.first_buses)
+        if self.in_angles:  # each bus has a balance of its own, and what is injected enters no line's row
+            self.in_island = sparse.eye_array(len(self.buses), format="csr")[self.buses]
+            self.shift_factors = sparse.csr_array((len(self.lines), len(self.buses)))
+        else:
+            self.in_island = 1.0 * (self.power_flow.island == np.arange(self.islands)[:, None])  # [row, bus]
+            self.shift_factors = self.power_flow.shift_factors(self.lines)  # [line, bus]
 
     def grown(self, window: Window, plan: Plan) -> WatchList | None:
         """The list that this plan calls for, or None if the plan stands."""
@@ -58,9 +68,8 @@ class WatchList:
         buses = self._has_bus | at_limit.any(axis=(0, 1))
         if not len(lines) and buses.sum() == len(self.buses):
             return None
-        worst = lines[
-            np.lexsort((fleet.grid.line_rank[lines], -excess[lines] / (flow[lines] + fleet.power_unit)))
-        ]
+        overload = excess[lines] / (flow[lines] + fleet.power_unit)
+        worst = lines[np.lexsort((fleet.grid.line_rank[lines], -overload))]
         has_line = self._has_line.copy()
         has_line[worst[: max(_FEWEST_ADDED, len(self.lines))]] = True
         return WatchList(fleet, self.power_flow, buses, has_line)

@@ -102,9 +102,8 @@ class BasisPool:
     def _walk(self, inputs: Floats, at: Indices) -> tuple[Indices, Floats, Indices]:
         """Each day's last basis, its basic values there, and the days for which that is not optimal."""
         blocks = (slice(first, first + _DAYS_PER_BLOCK) for first in range(0, len(at), _DAYS_PER_BLOCK))
-        solved, edges = map(
-            np.concatenate, zip(*(self._try(inputs[part], at[part]) for part in blocks), strict=True)
-        )
+        tried = [self._try(inputs[part], at[part]) for part in blocks]
+        solved, edges = map(np.concatenate, zip(*tried, strict=True))
         days, stuck = np.flatnonzero(edges >= 0), []
         edges = edges[days]
         for _ in range(self._most_steps):

@@ -1,7 +1,7 @@
 """Which method solves a window. All give the tie rules' one answer.
 
 - a pool of bases, for many days of a small linear window;
-- compiled pivoting, for other heavy work;
+- compiled pivoting, for other heavy work, until it has cost more than HiGHS would have;
 - HiGHS, for light work, for very long programs, and for any day that the other two hand back.
 
 The choice rests on counts and never on a clock, so that a result's last bits depend on the job alone.
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import Floats, Indices
+from ...arrays import Floats
 from ..form import Form
 from ..ties import Levels
 from .basis_pool import BasisPool
@@ -51,17 +51,13 @@ class Methods:
     ) -> tuple[Floats, Floats]:
         """values[column, day] and duals[row, day]. `heavy` says that the job repays loading the kernel."""
         days = len(parameters)
-        left: Indices
         if (pool := self._pool_for(program, levels, costs, parameters)) is not None:
             values, duals, left = pool.solve(parameters)
         elif heavy and (pivoting := self._pivoting_for(program, levels)):
             values, duals, left = pivoting.solve(costs, parameters)
         else:
-            values, duals, left = (
-                np.empty((program.columns, days)),
-                np.empty((program.rows, days)),
-                np.arange(days),
-            )
+            values, duals = np.empty((program.columns, days)), np.empty((program.rows, days))
+            left = np.arange(days)
         if len(left):
             highs = self._highs_for(program, levels)
             if costs is not self._costs:  # HiGHS is not sent again a row that it already has
@@ -82,14 +78,15 @@ class Methods:
         ):
             return None
         if not (self._pooled and self._pooled[0] is levels and np.array_equal(costs, self._pooled[1])):
-            basic = self._highs_for(program, levels).guess_basis(
-                costs[0], program.right_hand_side(parameters[0])
-            )
+            rhs = program.right_hand_side(parameters[0])
+            basic = self._highs_for(program, levels).guess_basis(costs[0], rhs)
             self._pool = None if basic is None else BasisPool(program, levels, costs[0], basic)
             self._pooled = None if basic is None else (levels, costs)
         return self._pool
 
     def _pivoting_for(self, program: Form, levels: Levels) -> Pivoting | None:
+        if self._pivoting and self._pivoting.gave_up:
+            return None
         if self._pivoting is None or self._pivoting.program is not program:
             if (levels.lower[0] == levels.upper[0])[program.columns :].sum() > _MOST_BINDING_ROWS:
                 return None
@@ -110,9 +107,8 @@ class Methods:
             model = last.model if last and last.program.node_shape == program.node_shape else None
             if model:
                 model.resize(program.matrix)
-            self._highs = last = TieSolver(
-                program, levels.bounds, model or HighsModel(program.matrix), levels
-            )
+            last = TieSolver(program, levels.bounds, model or HighsModel(program.matrix), levels)
         elif last.levels is not levels:
             last.use(levels)
+        self._highs = last
         return last

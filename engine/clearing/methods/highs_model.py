@@ -13,6 +13,7 @@ from ...errors import SolverError
 
 _TOLERANCES = (1e-10, 1e-9, 1e-7)  # the tightest HiGHS allows, then what to try if that fails
 _OK, _OPTIMAL = highspy.HighsStatus.kOk, highspy.HighsModelStatus.kOptimal
+_MANY_ROWS = 4_000  # starting afresh then takes seconds, so looser tolerances are first tried warm
 _PRESOLVE_ABOVE = 20_000  # columns; HiGHS skips presolve anyway once it has a basis
 
 
@@ -20,11 +21,6 @@ class HighsModel:
     """Not to be shared between threads."""
 
     _highs: Any  # its stubs lack the basis methods
-    # What HiGHS was last sent.
-    _cost: Floats
-    _lower: Floats
-    _upper: Floats
-    _rhs: Floats
 
     def __init__(self, matrix: sparse.csc_array) -> None:
         self._set_shape(matrix)
@@ -54,27 +50,26 @@ class HighsModel:
     def run(self, cost: Floats, lower: Floats, upper: Floats, rhs: Floats) -> bool:
         """True if an optimum was found. An array passed twice running is not sent again."""
         highs, columns = self._highs, self.columns
-        if cost is not self._cost:
+        old_cost, old_lower, old_upper, old_rhs = self._sent
+        if cost is not old_cost:
             highs.changeColsCost(columns, self._column_index, cost[:columns])
-        if lower is not self._lower or upper is not self._upper:
+        if lower is not old_lower or upper is not old_upper:
             highs.changeColsBounds(columns, self._column_index, lower[:columns], upper[:columns])
             rows = np.arange(self.rows)
         else:
-            (rows,) = (rhs != self._rhs).nonzero()
-        self._cost, self._lower, self._upper, self._rhs = cost, lower, upper, rhs
+            (rows,) = (rhs != old_rhs).nonzero()
+        self._sent = cost, lower, upper, rhs
         if len(rows):
-            highs.changeRowsBounds(
-                len(rows), rows, (rhs - upper[columns:])[rows], (rhs - lower[columns:])[rows]
-            )
+            least, most = rhs - upper[columns:], rhs - lower[columns:]
+            highs.changeRowsBounds(len(rows), rows, least[rows], most[rows])
         highs.run()
         return highs.getModelStatus() == _OPTIMAL
 
     def solve(self, cost: Floats, lower: Floats, upper: Floats, rhs: Floats) -> tuple[Floats, Floats]:
         """The values and the reduced costs of all variables. A row's dual is minus its slack's."""
         if not self.run(cost, lower, upper, rhs) and not self._run_afresh(cost, lower, upper, rhs):
-            raise SolverError(
-                f"HiGHS ended with: {self._highs.modelStatusToString(self._highs.getModelStatus())}"
-            )
+            status = self._highs.modelStatusToString(self._highs.getModelStatus())
+            raise SolverError(f"HiGHS ended with: {status}")
         solution = self._highs.getSolution()
         values = np.concatenate([solution.col_value, rhs - solution.row_value])
         return values, np.concatenate([solution.col_dual, np.negative(solution.row_dual)])
@@ -109,12 +104,14 @@ class HighsModel:
         self._column_index = np.arange(self.columns, dtype=np.int32)
         # HiGHS calls the slack of row r −1−r, which counts from this array's end.
         self._variable_of = np.concatenate([self._column_index, self.columns + np.arange(self.rows)[::-1]])
-        self._cost = self._lower = self._upper = self._rhs = np.empty(0)
+        self._sent: tuple[Floats, ...] = (np.empty(0),) * 4
 
     def _run_afresh(self, cost: Floats, lower: Floats, upper: Floats, rhs: Floats) -> bool:
+        warm = _TOLERANCES[1:] if self.rows > _MANY_ROWS else ()
         try:
-            for tolerance in _TOLERANCES:
-                self._highs.clearSolver()
+            for number, tolerance in enumerate(warm + _TOLERANCES):
+                if number >= len(warm):
+                    self._highs.clearSolver()
                 self._set_tolerance(tolerance)
                 if self.run(cost, lower, upper, rhs):
                     return True

@@ -62,6 +62,7 @@ class State(NamedTuple):
     member: Indices  # of each slot, or −1
     used: Indices  # one number: no later slot has a member
     inverse: Floats
+    work: Indices  # one number: the entries that pivots have gone through
     # Work space. Rows of `numbers` and `lists` are named below.
     numbers: Floats
     lists: Unsigned
@@ -134,11 +135,8 @@ def _close_gaps(state: State) -> None:
 @compiled
 def _start_afresh(system: System, state: State) -> None:
     """No index is in. Variables keep their sides, which is most of what the last answer knew."""
-    for slot in range(state.used[0]):
-        state.member[slot] = -1
-        for other in range(state.used[0]):
-            state.inverse[slot, other] = 0.0
-    state.used[0] = 0
+    used = state.used[0]
+    state.member[:used], state.inverse[:used, :used], state.used[0] = -1, 0.0, 0
     for index in range(len(state.side)):
         state.slot[index], state.numbers[_V, index] = -1, 0.0
         state.side[index] = 0.0 if index >= system.variables else -1.0 if state.side[index] < 0 else 1.0
@@ -159,8 +157,7 @@ def _settle(system: System, state: State, constant: Floats, lower: Floats, upper
             for place in range(start[index], start[index + 1]):
                 r[rows[place]] += entry[place] * value
     worst = 0.0
-    for slot in range(used):
-        change[slot] = 0.0
+    change[:used] = 0.0
     for slot in range(used):
         index = state.member[slot]
         if index >= 0:
@@ -183,105 +180,147 @@ def _settle(system: System, state: State, constant: Floats, lower: Floats, upper
 @compiled
 def _follow_path(system: System, state: State, lower: Floats, upper: Floats) -> int:
     """Reach a set that is optimal for these limits. A dependent quantity is at target + share · pushed."""
-    numbers, side, marked, suspects = state.numbers, state.side, state.marked, state.lists[_SUSPECTS]
+    numbers, side = state.numbers, state.side
     target, pushed, low, high = numbers[_TARGET], numbers[_PUSHED], numbers[_LOW], numbers[_HIGH]
-    first, second, size = numbers[_COLUMN], numbers[_COLUMN + 1], len(side)
     if not _settle(system, state, numbers[_CONSTANT], lower, upper) < np.inf:
         return STUCK
-    count = 0
-    for index in range(size):
-        target[index] = value = numbers[_V, index] if state.slot[index] >= 0 else -numbers[_R, index]
-        low[index], high[index] = _limits(side[index], index < system.variables, lower[index], upper[index])
-        pushed[index], marked[index] = 0.0, False
-        if not low[index] - _BROKEN <= value <= high[index] + _BROKEN:
-            # Irregular, so that no two limits are met at once.
-            inside = min(_PUSH, (high[index] - low[index]) / 2) * (1 - index * 0.618034 % 0.5)
-            pushed[index] = (low[index] + inside if value < low[index] else high[index] - inside) - value
-            suspects[count], marked[index] = index, True
-            count += 1
-
-    share = 1.0
-    for _ in range(10 * size):
-        one, latest, kept = _NONE, -1.0, 0
-        for number in range(count):
-            index = suspects[number]
-            beyond = low[index] - target[index], target[index] - high[index]
-            marked[index] = max(beyond) > _BROKEN
-            if marked[index]:
-                suspects[kept] = index
-                kept += 1
-                back = pushed[index] if beyond[0] > 0 else -pushed[index]
-                when = max(beyond) / back if back > 0 else np.inf
-                if when > latest:
-                    one, latest = index, when
+    suspects, share = _push_inside(system, state, lower, upper), 1.0
+    for _ in range(10 * len(side)):
+        one, met_at, suspects = _next_to_break(state, suspects)
         if one < 0:
             return SOLVED
-        count, share, below = kept, min(share, latest), target[one] < low[one]
-        listed, in_listed = _respond(system, state, one, _ZERO)
-        listed_2 = in_listed_2 = _ZERO
-        sign = 1.0 if one < system.variables else -1.0
-        way = side[one] * sign if side[one] else 1.0 if below else -1.0  # of its given quantity
-        other, other_below, flips, own = _NONE, False, False, first[one]
-        if abs(own) < _SMALLEST_PIVOT:
-            # Moving it does not move its own dependent, so it goes on until something else stops it.
-            room = upper[one] - lower[one] if side[one] else np.inf
-            for number in range(listed):
-                index = state.lists[_LISTED, number]
-                speed = way * first[index]
-                if abs(speed) > _SMALLEST_PIVOT and (side[index] == 0) != (side[one] == 0):
-                    now = target[index] + share * pushed[index]
-                    gap = max(high[index] - now if speed > 0 else now - low[index], 0.0) + _ROUNDING
-                    if gap < room * abs(speed):
-                        other, other_below, room = index, speed < 0, gap / abs(speed)
-            flips = other < 0
-            if room == np.inf:
-                _forget(state, _ZERO, listed)
-                return STUCK
-
-        # The inverse of the pivot block is [[a, b], [b, c]].
-        a, b, c, miss_2, push_2 = 1 / own, 0.0, 0.0, 0.0, 0.0
+        share, below = min(share, met_at), target[one] < low[one]
         miss, push = (low[one] if below else high[one]) - target[one], -pushed[one]
-        if other >= 0:
-            listed_2, in_listed_2 = _respond(system, state, other, _ONE)
-            cross, its = first[other], second[other] if abs(second[other]) > _ROUNDING else 0.0
-            own = own if abs(own) > _ROUNDING else 0.0
-            determinant = own * its - cross * cross
-            a, b, c = its / determinant, -cross / determinant, own / determinant
-            miss_2, push_2 = (low[other] if other_below else high[other]) - target[other], -pushed[other]
-        moves = (way * (upper[one] - lower[one]) if flips else a * miss + b * miss_2, b * miss + c * miss_2)
-        pushes = (0.0 if flips else a * push + b * push_2, b * push + c * push_2)
-        for which in range(2):
-            column = numbers[_COLUMN + which]
-            for number in range(listed_2 if which else listed):
-                index = state.lists[_LISTED + which, number]
-                target[index] = value = target[index] + moves[which] * column[index]
-                pushed[index] += pushes[which] * column[index]
-                column[index] = 0.0
-                if (value < low[index] or value > high[index]) and not marked[index]:
-                    suspects[count], marked[index] = index, True
-                    count += 1
-        for which in range(2):
-            index = other if which else one
-            if index < 0:
-                break
-            is_variable = index < system.variables
-            if flips:
-                side[index] = -side[index]
-            elif side[index]:
-                limit = lower[index] if side[index] > 0 else upper[index]
-                target[index] = limit + (moves[which] if is_variable else -moves[which])
-                pushed[index], side[index] = pushes[which] if is_variable else -pushes[which], 0.0
-            else:
-                target[index] = -moves[which] if is_variable else moves[which]
-                pushed[index] = -pushes[which] if is_variable else pushes[which]
-                side[index] = 1.0 if (other_below if which else below) else -1.0
-            low[index], high[index] = _limits(side[index], is_variable, lower[index], upper[index])
-            if not marked[index]:
-                suspects[count], marked[index] = index, True
-                count += 1
-        if not flips and not _swap(state, one, other, in_listed, in_listed_2, a, b, c):
+        listed, in_listed = _respond(system, state, one, _ZERO)
+        state.work[0] += (listed + state.used[0]) * in_listed
+        own = numbers[_COLUMN, one]
+        if abs(own) >= _SMALLEST_PIVOT:
+            suspects = _move(state, _ZERO, listed, miss / own, push / own, suspects)
+            _exchange(system, state, one, below, miss / own, push / own, lower, upper)
+            if not _swap(state, one, _NONE, in_listed, _ZERO, 1 / own, 0.0, 0.0):
+                return TOO_LARGE
+            continue
+
+        # Moving it does not move its own dependent, so it goes on until something else stops it.
+        way = (side[one] if one < system.variables else -side[one]) if side[one] else 1.0 if below else -1.0
+        span = upper[one] - lower[one] if side[one] else np.inf
+        other, other_below = _first_to_stop(state, one, way, span, share, listed)
+        if other < 0:  # only its own other limit, if that
+            suspects = _move(state, _ZERO, listed, way * span, 0.0, suspects)
+            if span == np.inf:
+                return STUCK
+            side[one] = -side[one]
+            low[one], high[one] = _limits(side[one], one < system.variables, lower[one], upper[one])
+            continue
+        other_listed, other_in_listed = _respond(system, state, other, _ONE)
+        state.work[0] += (other_listed + state.used[0]) * other_in_listed
+        cross, its = numbers[_COLUMN, other], numbers[_COLUMN + 1, other]
+        own, its = own * (abs(own) > _ROUNDING), its * (abs(its) > _ROUNDING)
+        determinant = own * its - cross * cross
+        a, b, c = its / determinant, -cross / determinant, own / determinant  # the pivot block's inverse
+        other_miss, other_push = (low[other] if other_below else high[other]) - target[other], -pushed[other]
+        moves = a * miss + b * other_miss, b * miss + c * other_miss
+        pushes = a * push + b * other_push, b * push + c * other_push
+        suspects = _move(state, _ZERO, listed, moves[0], pushes[0], suspects)
+        suspects = _move(state, _ONE, other_listed, moves[1], pushes[1], _suspect(state, other, suspects))
+        _exchange(system, state, one, below, moves[0], pushes[0], lower, upper)
+        _exchange(system, state, other, other_below, moves[1], pushes[1], lower, upper)
+        if not _swap(state, one, other, in_listed, other_in_listed, a, b, c):
             return TOO_LARGE
     return STUCK
+
+
+@compiled
+def _push_inside(system: System, state: State, lower: Floats, upper: Floats) -> int:
+    """Push each dependent quantity that breaks a limit. Those are the first *suspects*; gives their count."""
+    numbers, suspects = state.numbers, _ZERO
+    for index in range(len(state.side)):
+        value = numbers[_V, index] if state.slot[index] >= 0 else -numbers[_R, index]
+        low, high = _limits(state.side[index], index < system.variables, lower[index], upper[index])
+        numbers[_TARGET, index], numbers[_LOW, index], numbers[_HIGH, index] = value, low, high
+        numbers[_PUSHED, index], state.marked[index] = 0.0, False
+        if not low - _BROKEN <= value <= high + _BROKEN:
+            inside = min(_PUSH, (high - low) / 2) * (1 - index * 0.618034 % 0.5)  # no two are met at once
+            numbers[_PUSHED, index] = (low + inside if value < low else high - inside) - value
+            suspects = _suspect(state, index, suspects)
+    return suspects
+
+
+@compiled
+def _suspect(state: State, index: int, suspects: int) -> int:
+    if state.marked[index]:
+        return suspects
+    state.lists[_SUSPECTS, suspects], state.marked[index] = index, True
+    return suspects + 1
+
+
+@compiled
+def _next_to_break(state: State, suspects: int) -> tuple[int, float, int]:
+    """Which suspect meets its limit first as the push is withdrawn, at what share, and how many remain."""
+    numbers, first, latest, kept = state.numbers, _NONE, -1.0, _ZERO
+    for number in range(suspects):
+        index = state.lists[_SUSPECTS, number]
+        under = numbers[_LOW, index] - numbers[_TARGET, index]
+        beyond = max(under, numbers[_TARGET, index] - numbers[_HIGH, index])
+        state.marked[index] = beyond > _BROKEN
+        if beyond > _BROKEN:
+            state.lists[_SUSPECTS, kept], kept = index, kept + 1
+            back = numbers[_PUSHED, index] if under > 0 else -numbers[_PUSHED, index]
+            share = beyond / back if back > 0 else np.inf
+            if share > latest:
+                first, latest = index, share
+    return first, latest, kept
+
+
+@compiled
+def _first_to_stop(
+    state: State, one: int, way: float, room: float, share: float, listed: int
+) -> tuple[int, bool]:
+    """The ratio test: which index meets a limit before `one` has gone `room`, and whether its lower one."""
+    numbers, first, below = state.numbers, _NONE, False
+    for number in range(listed):
+        index = state.lists[_LISTED, number]
+        speed = way * numbers[_COLUMN, index]
+        if abs(speed) > _SMALLEST_PIVOT and (state.side[index] == 0) != (state.side[one] == 0):
+            now = numbers[_TARGET, index] + share * numbers[_PUSHED, index]
+            gap = max(numbers[_HIGH, index] - now if speed > 0 else now - numbers[_LOW, index], 0.0)
+            if gap + _ROUNDING < room * abs(speed):
+                first, below, room = index, speed < 0, (gap + _ROUNDING) / abs(speed)
+    return first, below
+
+
+@compiled
+def _move(state: State, which: int, listed: int, move: float, push: float, suspects: int) -> int:
+    """Let the dependent quantities follow a response, which is then cleared. Gives the count of suspects."""
+    numbers, column = state.numbers, state.numbers[_COLUMN + which]
+    for number in range(listed):
+        index = state.lists[_LISTED + which, number]
+        numbers[_TARGET, index] = value = numbers[_TARGET, index] + move * column[index]
+        numbers[_PUSHED, index] += push * column[index]
+        column[index] = 0.0
+        if value < numbers[_LOW, index] or value > numbers[_HIGH, index]:
+            suspects = _suspect(state, index, suspects)
+    return suspects
+
+
+@compiled
+def _exchange(
+    system: System,
+    state: State,
+    index: int,
+    below: bool,
+    move: float,
+    push: float,
+    lower: Floats,
+    upper: Floats,
+) -> None:
+    """Its given quantity, which has moved, becomes its dependent one: it leaves a limit, or takes one."""
+    numbers, side, is_variable = state.numbers, state.side[index], index < system.variables
+    sign = 1.0 if is_variable == (side != 0) else -1.0
+    start = lower[index] if side > 0 else upper[index] if side < 0 else 0.0
+    numbers[_TARGET, index], numbers[_PUSHED, index] = start + sign * move, sign * push
+    state.side[index] = side = 0.0 if side else 1.0 if below else -1.0
+    numbers[_LOW, index], numbers[_HIGH, index] = _limits(side, is_variable, lower[index], upper[index])
 
 
 @compiled
@@ -292,12 +331,6 @@ def _limits(side: float, is_variable: bool, lower: float, upper: float) -> tuple
     if lower == upper:
         return -np.inf, np.inf
     return (-np.inf, 0.0) if (side > 0) == is_variable else (0.0, np.inf)
-
-
-@compiled
-def _forget(state: State, which: int, listed: int) -> None:
-    for number in range(listed):
-        state.numbers[_COLUMN + which, state.lists[_LISTED + which, number]] = 0.0
 
 
 @compiled
@@ -391,13 +424,8 @@ def _swap(state: State, one: int, other: int, count: int, count_2: int, a: float
 def _prove(system: System, rules: Rules, state: State, values: Floats, duals: Floats) -> int:
     """Write the true answer of the present set, and test it level by level."""
     numbers, side, tolerance, variables = state.numbers, state.side, rules.tolerance, system.variables
-    v, r, constant, lower, upper = (
-        numbers[_V],
-        numbers[_R],
-        numbers[_CONSTANT],
-        rules.lower[0],
-        rules.upper[0],
-    )
+    v, r, constant = numbers[_V], numbers[_R], numbers[_CONSTANT]
+    lower, upper = rules.lower[0], rules.upper[0]
     tied, at_limit, ties, touches = state.lists[_TIED], state.lists[_AT_LIMIT], 0, 0
     for index in range(len(side)):
         v[index] = numbers[_TARGET, index]
@@ -416,9 +444,8 @@ def _prove(system: System, rules: Rules, state: State, values: Floats, duals: Fl
         elif rules.lower[-1, index] < rules.upper[-1, index]:
             # A small pull moves a nearly flat offer far, so only rounding is let pass there.
             curved = system.curvature[index]
-            if not side[index] * reduced >= -(
-                min(curved, 1.0) * tolerance + _ROUNDING if curved else tolerance
-            ):
+            slight = min(curved, 1.0) * tolerance + _ROUNDING if curved else tolerance
+            if not side[index] * reduced >= -slight:
                 return UNPROVED
             if abs(reduced) <= tolerance and not curved and lower[index] < upper[index]:
                 tied[ties], ties = index, ties + 1
@@ -430,7 +457,7 @@ def _prove(system: System, rules: Rules, state: State, values: Floats, duals: Fl
     nothing = rules.lower[-2]
     for level in range(len(rules.cost) - 1):
         if ties:
-            _zero(v)
+            v[:] = 0.0
             _settle(system, state, rules.cost[level], nothing, nothing)
             left, ties = ties, 0
             for number in range(left):
@@ -442,7 +469,7 @@ def _prove(system: System, rules: Rules, state: State, values: Floats, duals: Fl
                     tied[ties], ties = index, ties + 1
     for level in range(1, len(rules.lower) - 2):
         if touches:
-            _zero(v)
+            v[:] = 0.0
             for index in range(len(side)):
                 constant[index] = -rules.rhs[level, index]
             _settle(system, state, constant, rules.lower[level], rules.upper[level])
@@ -450,20 +477,11 @@ def _prove(system: System, rules: Rules, state: State, values: Floats, duals: Fl
             for number in range(left):
                 index = at_limit[number] // 2
                 value = v[index] if index < variables else -r[index]
-                room = (
-                    rules.upper[level, index] - value
-                    if at_limit[number] % 2
-                    else value - rules.lower[level, index]
-                )
+                least, most = rules.lower[level, index], rules.upper[level, index]
+                room = most - value if at_limit[number] % 2 else value - least
                 if not room >= -tolerance:
                     return UNPROVED
                 if room <= tolerance:
                     at_limit[touches], touches = at_limit[number], touches + 1
-    _zero(v)
+    v[:] = 0.0
     return SOLVED
-
-
-@compiled
-def _zero(values: Floats) -> None:
-    for index in range(len(values)):
-        values[index] = 0.0

@@ -6,12 +6,14 @@ import numpy as np
 
 from ...arrays import Flags, Floats, Indices
 from ..form import Bounds, Form
-from ..ties import TOLERANCE, Levels, snap
+from ..ties import COST_NUDGES, LIMIT_NUDGES, TOLERANCE, Levels, snap
 from .highs_model import HighsModel
 from .quadratic import QuadraticSolver
 
 _INWARDS = np.array([1.0, -1.0])[:, None]  # from a lower limit, and from an upper one
 _MOST_DENSE = 30_000  # entries; up to here a dense product is the faster
+# In a long window neighbouring intervals' weights differ little, and the usual nudges would be lost.
+_LONG, _WIDE_NUDGES = 60, ((1e-4, 1e-5, 2e-9), (3e-2, 5e-3, 5e-9, 5e-10))
 
 
 class TieSolver:
@@ -23,7 +25,8 @@ class TieSolver:
         small = program.rows * program.size <= _MOST_DENSE
         self._matrix = program.matrix.toarray() if small else program.matrix.tocsr()
         self._transposed = self._matrix.T if small else program.matrix.T
-        self._cost_nudge = levels.cost_nudge(program)
+        self._limit_sizes, costs = _WIDE_NUDGES if program.length > _LONG else (LIMIT_NUDGES, COST_NUDGES)
+        self._cost_nudge = levels.cost_nudge(program, costs)
         self._cost = self._nudged_cost = np.empty(0)
         self._quadratic = QuadraticSolver(program, bounds) if program.quadratic.any() else None
         self.use(levels)
@@ -32,7 +35,7 @@ class TieSolver:
         """Take up another window's limits."""
         self.levels, self.bounds = levels, levels.bounds
         self._limits = np.stack([levels.lower, levels.upper], axis=1)
-        weights = levels.limit_weights()
+        weights = levels.limit_weights(self._limit_sizes)
         self._nudged_limits = weights @ levels.lower, weights @ levels.upper
         self._rhs_nudge = weights @ levels.rhs
         if self._quadratic:
@@ -76,9 +79,8 @@ class TieSolver:
             return None
         touching: Flags | bool = True  # by limit and variable: whether it is right at the limit so far
         for level, limits in enumerate(self._limits):
-            solved = self.model.basis_solve(
-                (levels.rhs[level] if level else rhs) - self._matrix @ resting[level]
-            )
+            given = levels.rhs[level] if level else rhs
+            solved = self.model.basis_solve(given - self._matrix @ resting[level])
             limits = limits.take(basic, axis=1)
             room = np.where(touching, (solved - limits) * _INWARDS, np.inf)
             least = room.min()

@@ -81,7 +81,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(start, tmp_path):
 
 
 def test_without_numba_heavy_work_gives_the_same_books():
-    job = "engine.study(engine.example('paper-study').replace(scenarios=5), 12).books_frame()['loc'].sum()"
+    job = "engine.study(engine.example('paper-study').replace(scenarios=5), 60).books_frame()['loc'].sum()"
     script = (
         f"import sys; sys.modules['numba'] = None; import engine; print({job}); "
         "assert 'engine.clearing.methods.compiling' in sys.modules; "

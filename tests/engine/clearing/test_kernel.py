@@ -10,6 +10,7 @@ from benchmarks.speed_cases import twenty_units
 from engine import dispatch, example, run
 from engine.case.random_markets import random_market
 from engine.clearing import exact
+from engine.clearing.blocks import watch_list
 from engine.clearing.methods import choice, pivoting
 from engine.clearing.methods.tie_solver import TieSolver
 
@@ -85,14 +86,36 @@ def test_heavy_work_seldom_needs_highs(by_highs, case):
 
 def test_days_that_outgrow_the_kernel_go_to_highs(monkeypatch, by_highs):
     case = twenty_units()
+    monkeypatch.setattr(exact, "HEAVY_WORK", 0)
     expected = dispatch(case, 10).binding
     monkeypatch.setattr(pivoting, "_MOST_SLOTS", 20)
     assert_same(case, dispatch(case, 10).binding, expected)
     assert len(by_highs) > 100
 
 
+def test_a_kernel_that_costs_more_than_highs_hands_the_job_over(monkeypatch, by_highs):
+    case = twenty_units()
+    monkeypatch.setattr(exact, "HEAVY_WORK", 0)
+    expected = dispatch(case, 2).binding
+    assert len(by_highs) < 4
+    monkeypatch.setattr(pivoting, "_WORK_PER_DAY", 1_000)
+    monkeypatch.setattr(pivoting, "_WORK_PER_VARIABLE", 0)
+    assert_same(case, dispatch(case, 2).binding, expected)
+    assert len(by_highs) >= 2 * 23
+
+
+@searched(12, 300)
+def test_a_network_in_angles_is_dispatched_as_by_shift_factors(monkeypatch, seed):
+    case = random_network(seed)
+    expected = dispatch(case, 2).binding
+    monkeypatch.setattr(watch_list, "_MOST_FACTORS", -1)
+    monkeypatch.setattr(exact, "HEAVY_WORK", 0 if seed % 2 else np.inf)
+    assert_same(case, dispatch(case, 2 + 18 * (seed % 3 == 0)).on_days([0, 1]).binding, expected)
+
+
 def test_the_inverse_grows_when_it_is_full(monkeypatch, by_highs):
     case = twenty_units()
+    monkeypatch.setattr(exact, "HEAVY_WORK", 0)
     expected = dispatch(case, 10).binding
     monkeypatch.setattr(pivoting, "_FEWEST_SLOTS", 3)
     assert_same(case, dispatch(case, 10).binding, expected)
