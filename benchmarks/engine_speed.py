@@ -17,19 +17,31 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 
-from engine import Case, InputError, bids, dispatch, example, load_case, run, study
+from engine import Case, InputError, Simulation, bids, dispatch, example, load_case, run, study
 from engine.case.adjust import with_capacity
 from engine.pricing import SCHEMES
+from engine.settlement.opportunity import lost_opportunity_cost
 from engine.studies import operators
 
 from .cvxpy_loop import CvxpyLoop
 from .highspy_loop import HighspyLoop
-from .speed_cases import longer, network_day, twenty_units, utility_day, with_quadratic_offers
-from .stopwatch import Job, Report, cpu_time
+from .speed_cases import (
+    five_minute_day,
+    grid_of,
+    long_window,
+    longer,
+    network_day,
+    seasonal_store,
+    twenty_units,
+    utility_day,
+    with_quadratic_offers,
+)
+from .stopwatch import Job, Report, cpu_time, fresh_process
 
 DAYS = 500
 CVXPY_DAYS = 10
 PYPSA_WINDOWS = 8
+INTERVALS_CHECKED = 24  # of the two slowest rows
 PANEL_SIZES_MWH = (8, 12, 16, 20, 24)
 MOST_FOR_TEN_TIMES = 12
 MOST_MB = 400
@@ -37,15 +49,20 @@ MOST_MB = 400
 PAPER = example("paper-study")
 
 
-def rows(utility: Case, network: Case) -> dict[str, Callable[[Report], None]]:
+def rows(utility: Case, network: Case, grid: Case) -> dict[str, Callable[[Report], None]]:
+    slowest = partial(_against_the_loop, days=1, whole=1.5, warm=1.5, checked=INTERVALS_CHECKED)
     return {
-        "paper": partial(_against_the_loop, case=PAPER, days=10 * DAYS, reach=33, aim=100),
-        "twenty": partial(_against_the_loop, case=twenty_units(), days=DAYS, reach=1, aim=3),
-        "utility": partial(_against_the_loop, case=utility, days=1, reach=1, aim=3),
-        "network": partial(_against_the_loop, case=network, days=1, reach=1.5, aim=5),
+        "paper": partial(_against_the_loop, case=PAPER, days=10 * DAYS, whole=4, warm=10),
+        "twenty": partial(_against_the_loop, case=twenty_units(), days=DAYS, whole=1, warm=1, aim=3),
+        "utility": partial(_against_the_loop, case=utility, days=1, warm=1, aim=3),
+        "network": partial(_against_the_loop, case=network, days=1, warm=1.5, aim=5),
+        "grid": partial(slowest, case=grid),
+        "window": partial(slowest, case=long_window()),
         "quadratic": _quadratic_offers,
         "schemes": _all_schemes,
         "scaling": partial(_scaling, utility=utility, network=network),
+        "cliffs": _cliffs,
+        "step": _step,
         "memory": partial(_memory, network=network),
         "pages": _work_of_the_pages,
         "tools": _against_other_tools,
@@ -54,59 +71,111 @@ def rows(utility: Case, network: Case) -> dict[str, Callable[[Report], None]]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    names = list(rows(PAPER, PAPER))
+    names = list(rows(PAPER, PAPER, PAPER))
     parser.add_argument("--rows", nargs="+", choices=names, default=names, help="default: all")
     parser.add_argument("--large-case", metavar="FILE", help="a utility-scale day (default: a generated one)")
     parser.add_argument(
         "--network-case", metavar="FILE", help="a day on a network (default: a generated one)"
     )
+    parser.add_argument("--grid-case", metavar="FILE", help="a large network (default: a generated one)")
     parser.add_argument("--rounds", type=int, default=3, choices=range(1, 21), metavar="N", help="default 3")
     args = parser.parse_args(arguments)
     try:
         utility = load_case(args.large_case) if args.large_case else utility_day()
         network = load_case(args.network_case) if args.network_case else network_day()
-        for case in (utility, network):
+        grid = load_case(args.grid_case) if args.grid_case else grid_of(300)
+        if grid.network is None:
+            raise InputError("--grid-case: the case has no network")
+        grid = five_minute_day(grid)
+        for case in (utility, network, grid):
             HighspyLoop(case)  # a case that it cannot take is refused before anything is timed
     except InputError as error:
         parser.error(str(error))
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "highspy", "cvxpy"))
     print(f"Python {platform.python_version()} on {platform.machine()}; {libraries}")
-    print(f"CPU time on one core, the mean of {args.rounds} rounds.")
-    report, jobs = Report(args.rounds), rows(utility, network)
+    print(f"CPU time on one core, the mean of up to {args.rounds} rounds.")
+    dispatch(twenty_units(), 50)  # compiles the kernel, if this installation has not yet
+    report, jobs = Report(args.rounds), rows(utility, network, grid)
     for name in args.rows:
         jobs[name](report)
     print(f"\n{report.missed} targets missed." if report.missed else "\nEvery target is met.")
     return int(report.missed > 0)
 
 
-def _against_the_loop(report: Report, case: Case, days: int, reach: float, aim: float) -> None:
+def _against_the_loop(report: Report, case: Case, days: int, checked: int = 0, **targets: float) -> None:
     work = f"{days:,} days" if days > 1 else f"one day of {case.intervals:,} intervals"
     print(f"\n{case.name}: {work}, dispatch and LOC under R-LMP and TLMP")
-    HighspyLoop(case).check(days)
-    ours = partial(study, case, days) if days > 1 else partial(run, case)
-    _compare(report, ours, _loop(case, days), "highspy loop", reach, aim)
+    HighspyLoop(case.replace(horizon=checked) if checked else case).check(days)
+    ours = f"engine.study(case, {days})" if days > 1 else "engine.run(case)"
+    _compare(report, (case, ours), case, days, **targets)
 
 
 def _quadratic_offers(report: Report) -> None:
     case = with_quadratic_offers(PAPER)
-    print(f"\n{case.name}: {DAYS} days")
+    print(f"\n{case.name}: {DAYS} days, against the loop with linear offers")
     CvxpyLoop(case).check(DAYS)
-    _compare(report, partial(study, case, DAYS), _loop(PAPER, DAYS), "highspy loop, linear offers", 0.25, 1)
+    _compare(report, (case, f"engine.study(case, {DAYS})"), PAPER, DAYS, warm=0.25, aim=1)
 
 
 def _all_schemes(report: Report) -> None:
-    print(f"\n{PAPER.name}: {DAYS} days under all six schemes")
+    print(f"\n{PAPER.name}: {DAYS} days under all six schemes, against the loop with two")
     HighspyLoop(PAPER).check(DAYS, list(SCHEMES))
-    ours = partial(study, PAPER, DAYS, schemes=SCHEMES)
-    _compare(report, ours, _loop(PAPER, DAYS), "highspy loop, two schemes", 0.3, 1)
+    ours = f"engine.study(case, {DAYS}, schemes={list(SCHEMES)})"
+    _compare(report, (PAPER, ours), PAPER, DAYS, warm=0.3, aim=1)
 
 
-def _compare(report: Report, ours: Job, loop: Job, label: str, reach: float, aim: float) -> None:
-    """Call it after a check, which has run both once and so loaded their code."""
-    engine, theirs = report.seconds(ours, loop)
-    report.line("engine", engine, "s")
-    report.line(label, theirs, "s")
-    report.line("speed over the highspy loop", theirs / engine, "x", least=reach, aim=aim)
+def _compare(
+    report: Report,
+    ours: tuple[Case, str],
+    case: Case,
+    days: int,
+    warm: float,
+    whole: float = 0,
+    aim: float = 0,
+) -> None:
+    loop = f"from benchmarks.highspy_loop import HighspyLoop; HighspyLoop(case).study({days})"
+    engine, engine_warm, theirs, theirs_warm = report.in_processes(ours, (case, loop))
+    report.line("engine, whole process", engine, "s")
+    report.line("highspy loop, whole process", theirs, "s")
+    report.line("speed over the loop, whole process", theirs / engine, "x", least=whole)
+    report.line("  engine, warm", engine_warm, "s")
+    report.line("  highspy loop, warm", theirs_warm, "s")
+    report.line("  speed over the loop, warm", theirs_warm / engine_warm, "x", least=warm, aim=aim)
+
+
+def _cliffs(report: Report) -> None:
+    def loc(intervals: int) -> Job:
+        day = dispatch(seasonal_store(intervals).replace(window=1))
+        return partial(
+            lost_opportunity_cost, day.fleet, day.binding.power, day.binding.energy_price[..., None]
+        )
+
+    print("\nLOC of a seasonal store: ten times the intervals")
+    _growth(report, {f"intervals = {count:,}": loc(count) for count in (864, 8640)})
+    print("\nOne interval on 3,000 buses, whole process")
+    served, short = (
+        fresh_process(grid_of(3000, share), "engine.run(case)", warm=False) for share in (0.65, 1.1)
+    )
+    report.line("demand at 65% of capacity", served[0], "s")
+    report.line("demand at 110% of capacity", short[0], "s")
+    report.line("  over the time without shortage", short[0] / served[0], "x", most=10)
+    report.megabytes("  peak memory", short[2], MOST_MB)
+
+
+def _step(report: Report) -> None:
+    def day() -> None:
+        simulation = Simulation(PAPER)
+        while not simulation.done:
+            simulation.step()
+
+    print(f"\n{PAPER.name}: a Simulation")
+    _warm_up(day)
+    report.line(
+        "one step, with its share of the set-up",
+        1000 * report.seconds(day)[0] / PAPER.intervals,
+        "ms",
+        most=1,
+    )
 
 
 def _scaling(report: Report, utility: Case, network: Case) -> None:

@@ -6,7 +6,9 @@ from random import Random
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.sparse.linalg import spsolve
 from scipy.spatial import Delaunay
 
 from engine import Case, example
@@ -48,6 +50,54 @@ def network_day(seed: int = 0) -> Case:
     return Case.from_dict(fields | {"demand": demand, "network": network} | fleet)
 
 
+def grid_of(buses: int, demand_share: float = 0.65) -> Case:
+    """One interval on a network in the proportions of PGLib's 300 buses. Demand is a share of capacity."""
+    random, fleet = Random(buses), _fleet(buses * 57 // 300, 0, (1.0, 1.0), size_mw=(50, 1200))
+    generators = fleet["generators"]
+    for unit, bus in zip(generators, random.sample(range(buses), len(generators)), strict=True):
+        unit["bus"] = str(bus)
+    capacity = sum(unit["max_mw"] for unit in generators)
+    network = _network(random, buses, buses * 411 // 300, generators, 0.65 * capacity)
+    fields = {"format": 1, "name": f"{buses:,} generated buses", "window": 1, "network": network}
+    return Case.from_dict(fields | {"demand": {"mw": [demand_share * capacity]}} | fleet)
+
+
+def five_minute_day(grid: Case) -> Case:
+    """A day that peaks at the grid's demand: a window of 12, five batteries, ramps of 0.3 and 2% noise."""
+    assert grid.network is not None
+    peak, buses = max(grid.demand.mw), sorted(grid.network.buses, key=lambda bus: -bus.demand_share)
+    sizes = dict.fromkeys(("max_discharge_mw", "max_charge_mw"), peak / 100) | {"max_mwh": peak / 25}
+    storage = [
+        unit | sizes | {"bus": bus.name}
+        for unit, bus in zip(_fleet(0, 5, (0, 0))["storage"], buses, strict=False)
+    ]
+    generators = [
+        unit.replace(ramp_up_mw_per_h=0.3 * unit.max_mw, ramp_down_mw_per_h=0.3 * unit.max_mw)
+        for unit in grid.generators
+        if unit.max_mw > 0
+    ]
+    demand = {"mw": _five_minutes(peak), "repeat": True, "noise": 0.02}
+    return grid.replace(
+        interval_minutes=5, window=12, horizon=None, demand=demand, generators=generators, storage=storage
+    )
+
+
+def long_window() -> Case:
+    """Ten generators and two batteries, with five-minute intervals and a window of twenty hours."""
+    fleet = _fleet(10, 2, ramp_share_per_h=(0.3, 1.5))
+    peak = 0.8 * sum(unit["max_mw"] for unit in fleet["generators"])
+    demand = {"mw": _five_minutes(peak), "repeat": True, "noise": 0.005, "forecast_error": 0.002}
+    fields = {"format": 1, "name": "Twelve units, a window of 240", "interval_minutes": 5, "window": 240}
+    return Case.from_dict(fields | {"demand": demand} | fleet)
+
+
+def seasonal_store(intervals: int) -> Case:
+    """`paper-study` over a long horizon, with a store that takes months to fill."""
+    day = example("paper-study")
+    store = day.storage[0].replace(max_mwh=2000 * day.storage[0].max_charge_mw)
+    return longer(day, intervals // 24).replace(name="A seasonal store", storage=[store])
+
+
 def with_quadratic_offers(case: Case) -> Case:
     """Each generator's marginal cost rises by half from no output to full output."""
     rising = [
@@ -59,6 +109,13 @@ def with_quadratic_offers(case: Case) -> Case:
 def longer(case: Case, times: int) -> Case:
     """The same profile, `times` over."""
     return case.replace(horizon=None, demand=case.demand.replace(mw=case.demand.mw * times))
+
+
+def _five_minutes(peak_mw: float) -> list[float]:
+    hourly = np.array(example("paper-study").demand.mw)
+    return (
+        peak_mw / hourly.max() * np.interp(np.arange(288) / 12, np.arange(24), hourly, period=24)
+    ).tolist()
 
 
 def _fleet(
@@ -106,9 +163,10 @@ def _network(
 
     capacity = np.zeros(buses)
     capacity[[int(unit["bus"]) for unit in generators]] = [unit["max_mw"] for unit in generators]
-    leaves = np.eye(buses)[ends[:, 0]] - np.eye(buses)[ends[:, 1]]
+    each = sparse.eye_array(buses, format="csr")
+    leaves = each[ends[:, 0]] - each[ends[:, 1]]
     injected = peak_mw * (capacity / capacity.sum() - shares / shares.sum())
-    angles = np.linalg.lstsq(leaves.T @ (leaves / reactance[:, None]), injected)[0]
+    angles = np.r_[0.0, spsolve((leaves.T @ (leaves / reactance[:, None])).tocsc()[1:, 1:], injected[1:])]
     limit = np.maximum(1.5 * np.abs(leaves @ angles / reactance), 150).round()
     return {
         "buses": [{"name": str(bus), "demand_share": share} for bus, share in enumerate(shares)],

@@ -25,7 +25,8 @@ def test_the_engine_benchmark_fails_below_a_reach_but_not_below_an_aim(
     monkeypatch.setattr(
         engine_speed.HighspyLoop, "check", lambda loop, days: checked.append((loop.case.name, days))
     )
-    monkeypatch.setattr(engine_speed.Report, "seconds", lambda *_: [1.0, loop_seconds])
+    monkeypatch.setattr(engine_speed.Report, "in_processes", lambda *_: [1.0, 1.0, 2.0, loop_seconds])
+    monkeypatch.setattr(engine_speed, "dispatch", lambda *_: None)
     assert engine_speed.main(["--rows", "twenty"]) == code
     assert f"at least 1: {['met', 'MISSED'][code]}; the aim is 3" in capsys.readouterr().out
     assert checked == [("Twenty units", 500)]
