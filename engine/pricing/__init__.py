@@ -40,6 +40,7 @@ _FILES = (
 SCHEMES: dict[str, Scheme] = {name: import_module(f".{name}", __name__).SCHEME for name in _FILES}
 DEFAULT_SCHEMES = ("lmp", "tlmp")
 UNIFORM_SCHEMES: tuple[str, ...]  # worked out at each use
+_SEEN: dict[tuple[str, ...], tuple[str, ...]] = {}  # so that the same names are the same object
 
 # Comma-separated names, a function, functions by key, or a list of names and functions.
 Schemes = str | PriceRule | Mapping[str, Any] | Iterable[str | PriceRule]
@@ -49,7 +50,8 @@ _MARKET_COLUMNS = ("interval", "demand_mw", "shortage_mw", "surplus_mw")  # a sc
 
 def __getattr__(name: str) -> tuple[str, ...]:
     if name == "UNIFORM_SCHEMES":
-        return tuple(key for key, scheme in SCHEMES.items() if scheme.uniform)
+        names = tuple(key for key, scheme in SCHEMES.items() if scheme.uniform)
+        return _SEEN.setdefault(names, names)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
