@@ -52,7 +52,7 @@ PAPER = example("paper-study")
 def rows(utility: Case, network: Case, grid: Case) -> dict[str, Callable[[Report], None]]:
     slowest = partial(_against_the_loop, days=1, whole=1.5, warm=1.5, checked=INTERVALS_CHECKED)
     return {
-        "paper": partial(_against_the_loop, case=PAPER, days=10 * DAYS, whole=4, warm=10),
+        "paper": partial(_against_the_loop, case=PAPER, days=10 * DAYS, whole=4, warm=20),
         "twenty": partial(_against_the_loop, case=twenty_units(), days=DAYS, whole=1, warm=1, aim=3),
         "utility": partial(_against_the_loop, case=utility, days=1, warm=1, aim=3),
         "network": partial(_against_the_loop, case=network, days=1, warm=1.5, aim=5),

@@ -65,7 +65,7 @@ def grid_of(buses: int, demand_share: float = 0.65) -> Case:
 def five_minute_day(grid: Case) -> Case:
     """A day that peaks at the grid's demand: a window of 12, five batteries, ramps of 0.3 and 2% noise."""
     assert grid.network is not None
-    peak, buses = max(grid.demand.mw), sorted(grid.network.buses, key=lambda bus: -bus.demand_share)
+    peak, buses = max(grid.demand.mw), sorted(grid.network.buses, key=lambda bus: -np.mean(bus.demand_share))
     sizes = dict.fromkeys(("max_discharge_mw", "max_charge_mw"), peak / 100) | {"max_mwh": peak / 25}
     storage = [
         unit | sizes | {"bus": bus.name}

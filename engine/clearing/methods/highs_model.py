@@ -21,6 +21,7 @@ class HighsModel:
     """Not to be shared between threads."""
 
     _highs: Any  # its stubs lack the basis methods
+    _sent: tuple[Floats, ...]  # the last costs, limits and right-hand side
 
     def __init__(self, matrix: sparse.csc_array) -> None:
         self._set_shape(matrix)
@@ -104,7 +105,7 @@ class HighsModel:
         self._column_index = np.arange(self.columns, dtype=np.int32)
         # HiGHS calls the slack of row r −1−r, which counts from this array's end.
         self._variable_of = np.concatenate([self._column_index, self.columns + np.arange(self.rows)[::-1]])
-        self._sent: tuple[Floats, ...] = (np.empty(0),) * 4
+        self._sent = (np.empty(0),) * 4
 
     def _run_afresh(self, cost: Floats, lower: Floats, upper: Floats, rhs: Floats) -> bool:
         warm = _TOLERANCES[1:] if self.rows > _MANY_ROWS else ()
