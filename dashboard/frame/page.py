@@ -12,7 +12,7 @@ from dashboard.jobs import budget
 from dashboard.jobs.command_lines import shell_name, unit_flag
 from dashboard.jobs.right_of_way import drawing
 from dashboard.jobs.work import INSTANT
-from dashboard.state import link, quick_moves
+from dashboard.state import link, play_link, quick_moves
 from dashboard.state.market import OWN, Market
 from dashboard.state.network_settings import changes_in_words
 from dashboard.state.reading import read_market
@@ -26,6 +26,7 @@ from .sidebar import draw_sidebar
 
 PAGES = {
     "Overview": "streamlit_app.py",
+    "Play": "pages/8_Play.py",
     "Dispatch": "pages/1_Dispatch.py",
     "Pricing": "pages/2_Pricing.py",
     "Network": "pages/7_Network.py",
@@ -35,13 +36,15 @@ PAGES = {
     "Your data": "pages/6_Your_data.py",
 }
 _ONE_DAY_PAGES = ("Overview", "Dispatch", "Pricing", "Network")
-_OWN_MARKETS = ("Network", "Lessons")  # they need no word of what the Network page has set
 _MOST_MESSAGES = 8
 
 
 @drawing()
 def show_page(
-    name: str, draw: Callable[[Market], None], sidebar: bool = True, sliders: Callable[[Case], bool] = bool
+    name: str,
+    draw: Callable[[Market], None],
+    sidebar: bool | Callable[[], bool] = True,
+    sliders: Callable[[Case], bool] = bool,
 ) -> None:
     """`sliders` tells whether they act on this page with the chosen case. Hidden ones stay in the link."""
     quick_moves.forbid()
@@ -58,11 +61,13 @@ def show_page(
         st.error(f"These settings take the case past a limit, so they were reset. {text.plain(str(error))}")
         st.button("Continue")
         return
+    if callable(sidebar):
+        sidebar = sidebar()
     if sidebar:
         draw_sidebar(market, sliders(market.base))
     if name in _ONE_DAY_PAGES and sidebar and sliders(market.base):
         draw_phone_sliders(market)
-    if name in _ONE_DAY_PAGES and _is_instant(market):
+    if name in (*_ONE_DAY_PAGES, "Play") and _is_instant(market):
         quick_moves.allow(lambda: _content(name, market, draw), lambda: _redraw(name, market, draw))
     else:
         _content(name, market, draw)
@@ -110,7 +115,8 @@ def _content(name: str, market: Market, draw: Callable[[Market], None]) -> None:
     link.write_address_bar(state)
     with top:
         draw_share(market, "" if name == "Overview" else name.replace(" ", "_"))
-    warnings = [] if name == "Lessons" else [text.plain(warning) for warning in market.warnings]
+    elsewhere = name == "Lessons" or (name == "Play" and not play_link.plays_sidebar())  # on another market
+    warnings = [] if elsewhere else [text.plain(warning) for warning in market.warnings]
     if state.ignored:
         items = [f"- {text.plain(item)}" for item in state.ignored[:_MOST_MESSAGES]]
         more = [f"- and {len(state.ignored) - _MOST_MESSAGES} more"] * (len(state.ignored) > _MOST_MESSAGES)
@@ -118,7 +124,7 @@ def _content(name: str, market: Market, draw: Callable[[Market], None]) -> None:
     notes = []
     if state.values.get("example") == OWN and "case" not in state.values:
         notes.append("This case is too large for a link, so a reload loses it. Share offers its file.")
-    if name not in _OWN_MARKETS and (changes := changes_in_words(market.base, market.case)):
+    if name != "Network" and not elsewhere and (changes := changes_in_words(market.base, market.case)):
         notes += ["Set on the Network page:", *changes]
     if warnings or notes:
         with messages.container():
@@ -133,6 +139,8 @@ def page_link(
 ) -> None:
     """A link to another page that keeps the state, or replaces it by `query`."""
     params = dict(link.current().query() if query is None else query)
+    if page == "Play":
+        params = play_link.way_in(params)
     with suppress(StreamlitPageNotFoundError):  # a page run as a script of its own has no others
         st.page_link(PAGES[page], label=label or page, query_params=params, icon=options.get("icon"))
 

@@ -42,8 +42,10 @@ PAGE_KEYS = (
     *("rivals", "x", "side", "maker", "prices", "scheme", "uniform", "hand_start", "markets", "first_seed"),
     *("try1", "try2"),
 )
+GAME_KEYS = ("round", "moves", "moves1", "moves2", "offers", "bids")
+ROOM_KEYS = ("room", "board")
 PIN = "pin."  # before the key of a setting
-_KEYS = {*CASE_KEYS, *BATTERY_KEYS, *MARKET_KEYS, *PLACE_KEYS, *PAGE_KEYS}
+_KEYS = {*CASE_KEYS, *BATTERY_KEYS, *MARKET_KEYS, *PLACE_KEYS, *PAGE_KEYS, "play", *GAME_KEYS, *ROOM_KEYS}
 _FURTHER_BATTERY = re.compile(rf"({'|'.join(BATTERY_KEYS)})\.[1-9][0-9]{{0,3}}")
 _MOST_VALUES = 200
 _stand_in = threading.local()  # not in the session, where an interrupted run could leave it

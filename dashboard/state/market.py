@@ -39,6 +39,8 @@ def open_case(name: str) -> None:
     state.forget(
         lambda key: link.is_slider(key) or link.is_pin(key) or key in (*link.CASE_KEYS, *link.PLACE_KEYS)
     )
+    if state.values.get("play") == "sidebar":
+        state.forget(lambda key: key in link.GAME_KEYS)
     state.set("example", name)
     if name == OWN and own is not None:
         state.set("case", pack(own))

@@ -1,0 +1,1 @@
+"""Play: the student runs the battery."""
