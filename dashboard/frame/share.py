@@ -18,7 +18,9 @@ from .browser import copy_button
 def draw_share(market: Market, page_path: str) -> None:
     if st.button("Share", icon=":material/share:", key="share"):
         state = link.current()
-        _dialog(market, page_path, state.shown | state.values)
+        values = state.shown | state.values
+        values.pop("visit", None)  # whoever opens the link is another player
+        _dialog(market, page_path, values)
 
 
 # Only a whole rerun takes the closed dialog away. Left there, a quick slider move would open it again.

@@ -43,7 +43,7 @@ PAGE_KEYS = (
     *("try1", "try2"),
 )
 GAME_KEYS = ("round", "moves", "moves1", "moves2", "offers", "bids")
-ROOM_KEYS = ("room", "board")
+ROOM_KEYS = ("room", "board", "visit")
 PIN = "pin."  # before the key of a setting
 _KEYS = {*CASE_KEYS, *BATTERY_KEYS, *MARKET_KEYS, *PLACE_KEYS, *PAGE_KEYS, "play", *GAME_KEYS, *ROOM_KEYS}
 _FURTHER_BATTERY = re.compile(rf"({'|'.join(BATTERY_KEYS)})\.[1-9][0-9]{{0,3}}")

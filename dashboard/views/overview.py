@@ -39,7 +39,15 @@ _POOR_FORECASTS = 5  # per cent
 
 
 def draw(market: Market) -> None:
-    st.title("What should a battery be paid?", anchor=False)
+    with st.container(
+        horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap=None
+    ):
+        st.title("What should a battery be paid?", anchor=False, width="content")
+        page_link(
+            "Play",
+            ":primary[**Run the battery yourself: a five-minute game**]",
+            icon=":material/play_circle:",
+        )
     st.markdown(_PROBLEM)
     day, before = settled_day(market), reference_day(market)
     unit = focus_unit(market, day)

@@ -35,6 +35,10 @@ class Move(NamedTuple):
     sell: float = 0.0
     charge: float = 0.0
 
+    @classmethod
+    def of_net(cls, mw: float) -> Move:
+        return cls(max(0.0, mw), max(0.0, -mw))
+
     @property
     def net(self) -> float:
         return self.sell - self.charge
@@ -58,7 +62,6 @@ class Bidding:
     bound: tuple[Bound, ...]
     moves: tuple[Move, ...]  # what the operator made of them; net, until the day is over
     profit: dict[str, float]  # true profit by scheme, once the day is over
-    uplift: dict[str, float]  # the part of it that is LOC, as bid
 
 
 def why_unplayable(case: Case) -> str | None:
@@ -134,9 +137,8 @@ class Game:
         if self._fault(soc, Move()) is None:
             found["hold"] = Move()
         if self._fault(soc, asked) is None:
-            found = {name: asked if str(move) == str(asked) else move for name, move in found.items()}
             found["obey"] = asked
-        return found
+        return {name: self._read_move(moves, str(move)) for name, move in found.items()}  # as a link would
 
     def reach(self, moves: Sequence[Move]) -> tuple[float, float]:
         """The least and the most net MW of the next move."""
@@ -146,8 +148,8 @@ class Game:
         """`moves`, and then `choice` to the end of the day. Where it is impossible, the battery rests."""
         played = list(moves)
         while len(played) < self.intervals:
-            rest = _of_net(float(np.clip(0.0, *self.reach(played))))
-            played.append(self.choices(played).get(choice, rest))
+            rest = Move.of_net(float(np.clip(0.0, *self.reach(played))))
+            played.append(self.choices(played).get(choice) or self._read_move(played, str(rest)))
         return played
 
     def read_moves(self, text: str) -> tuple[list[Move], str | None]:
@@ -188,14 +190,19 @@ class Game:
             false = {side: (price + (own - own[0])).tolist() for side, price, own in sides if price != own[0]}
             bound.append(market.step({name: false}))
         if not market.done:
-            return Bidding(tuple(bound), tuple(_of_net(one.mw[name]) for one in bound), {}, {})
+            return Bidding(tuple(bound), tuple(Move.of_net(one.mw[name]) for one in bound), {})
         day, unit = market.result(), self._unit
         return Bidding(
             tuple(bound),
             self._moves(day.dispatch.binding.power[0][:, day.dispatch.fleet.legs_of([unit])]),
             {key: float(vars(books)["true_profit"][0, unit]) for key, books in day.books.items()},
-            {key: float(books.loc[0, unit]) for key, books in day.books.items()},
         )
+
+    def offers_to_try(self) -> list[float]:
+        """Just under a few of the day's prices, where the battery still sells and may set its own price."""
+        prices = np.quantile(self.prices["lmp"][:, 0], (0.25, 0.5, 0.75, 1), method="lower")
+        under = {float(f"{price - 0.03 * abs(price):.2g}") for price in prices}
+        return sorted(offer for offer in under if abs(offer) <= limits.MAX_PRICE) or [0.0]
 
     def _moves(self, power: Floats) -> tuple[Move, ...]:
         return tuple(Move(*legs) for legs in np.where(power > 1e-3 * self._slack, power, 0.0).tolist())
@@ -232,12 +239,12 @@ class Game:
         numbers = [_number(part) for part in word.split(":")]
         if not all(map(math.isfinite, numbers)) or len(numbers) > 2 or (numbers[1:] and min(numbers) < 0):
             raise ValueError("is not a number of MW")
-        move, soc = Move(*numbers) if numbers[1:] else _of_net(numbers[0]), self.soc(before)[-1]
+        move, soc = Move(*numbers) if numbers[1:] else Move.of_net(numbers[0]), self.soc(before)[-1]
         # A link holds six digits. They stand for the exact move that has them, if there is one.
         exact = (
             self.asked[len(before)],
             self.best_moves["lmp"][len(before)],
-            *map(_of_net, self._reach(soc)),
+            *map(Move.of_net, self._reach(soc)),
         )
         for one in exact:
             if str(one) == str(move) and self._fault(soc, one) is None:
@@ -258,10 +265,6 @@ def bids_text(bids: Sequence[Bid]) -> tuple[str, str]:
 
 def _price_text(price: float) -> str:
     return f"{price + 0.0:.10g}"
-
-
-def _of_net(mw: float) -> Move:
-    return Move(max(0.0, mw), max(0.0, -mw))
 
 
 def _words(text: str) -> list[str]:

@@ -35,5 +35,15 @@ def bidding_of(game: Game, bids: Sequence[Bid]) -> Bidding:
         return game.cleared(bids)
 
 
+def all_day_offers(game: Game) -> dict[float, float]:
+    """True profit under TLMP, for a few offers that are each kept all day."""
+    offers, profits = game.offers_to_try(), {}
+    work = Work("Trying other offers…", len(offers) * budget.estimate(game.case), _COMMAND, len(offers))
+    for offer in offers:
+        bids = tuple(Bid(offer, game.true_bid(one).bid) for one in range(game.intervals))
+        profits[offer] = work.call(_cleared, game.case, game.day, game.battery.name, bids).profit["tlmp"]
+    return profits
+
+
 def _cleared(case: Case, day: int, battery: str, bids: tuple[Bid, ...], progress: Progress) -> Bidding:
     return Game(case, day, battery).cleared(bids, progress)

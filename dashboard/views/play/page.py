@@ -4,31 +4,69 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dashboard.state import link, play_link
+from dashboard.state import controls, link, play_link
 from dashboard.state.market import Market
+from engine.studies.play import SCHEME_OF_ROUND, Game, why_unplayable
 
-from . import classroom
+from . import bidding, classroom, moving
 from .games import bidding_of, game_of, play_day
+
+_TITLE = "Can you beat the operator?"
+_ROUNDS = dict(zip(play_link.ROUNDS, ("Round 1: R-LMP", "2: TLMP", "3: Bidding"), strict=True))
+
+
+def has_sidebar() -> bool:
+    """A class plays the market that it was given."""
+    return play_link.plays_sidebar() and not _in_a_class()
 
 
 def draw(sidebars: Market) -> None:
     market = classroom.opened(sidebars if play_link.plays_sidebar() else play_day())
     if market is None:
         return
-    game, number = game_of(market), play_link.round_in_view()
-    st.title("Can you beat the operator?", anchor=False)
-    if number == 3:
-        bids, _ = game.read_bids(*play_link.bids())
-        if len(bids) == game.intervals:
-            classroom.finished(market, game, number, bidding_of(game, bids).profit)
-    else:
+    st.title(_TITLE, anchor=False)
+    body, foot = st.container(gap="xsmall"), st.container(horizontal=True, vertical_alignment="center")
+    with foot:  # first, so that a market that fails still has a way out
+        _other_market()
+    if reason := why_unplayable(market.case):
+        body.info(f"The sidebar's market cannot be played: {reason}. Choose another case there.")
+        return
+    with body:
+        game = game_of(market)
+        controls.view("round", _ROUNDS, lambda chosen: play_link.open_round(int(chosen)))
+        if (number := play_link.round_in_view()) == 3:
+            bidding.draw_round(game)
+        else:
+            moving.draw_round(game, number, any_amount=play_link.plays_sidebar())
+        if market.one_shot:
+            st.caption("Play always rolls the window, though this market is set to one-shot dispatch.")
+        if _in_a_class():
+            _enter_finished_rounds(market, game)
+    with foot:
+        classroom.lecturer_button(market)
+
+
+def _in_a_class() -> bool:
+    return "room" in link.current().values
+
+
+def _other_market() -> None:
+    if _in_a_class():
+        return
+    which, label = play_link.SIDEBAR, "Play another market"
+    if play_link.plays_sidebar():
+        which, label = play_link.DAY, "Back to the eight-hour day"
+    if st.button(label, "play_other", type="tertiary", icon=":material/tune:"):
+        play_link.play(which)
+        st.rerun()  # the sidebar comes or goes
+
+
+def _enter_finished_rounds(market: Market, game: Game) -> None:
+    """All of them, so that one reload after a restart brings back a student's every result."""
+    for number, scheme in SCHEME_OF_ROUND.items():
         moves, _ = game.read_moves(play_link.moves(number))
         if len(moves) == game.intervals:
-            scheme = "lmp" if number == 1 else "tlmp"
             classroom.finished(market, game, number, {scheme: game.score(moves, scheme)})
-    classroom.lecturer_button(market)
-
-
-def has_sidebar() -> bool:
-    """A class plays the market that it was given."""
-    return play_link.plays_sidebar() and "room" not in link.current().values
+    bids, _ = game.read_bids(*play_link.bids())
+    if len(bids) == game.intervals:
+        classroom.finished(market, game, 3, bidding_of(game, bids).profit)
