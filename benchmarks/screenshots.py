@@ -5,7 +5,7 @@ from __future__ import annotations
 from .browser import chromium, new_visitor, settle
 from .server import ROOT, serving
 
-SHOTS = {"overview": "", "incentives": "Incentives", "network": "Network"}
+SHOTS = {"overview": "", "play": "Play?moves=-10,-10,0,0,0", "incentives": "Incentives", "network": "Network"}
 
 
 def main() -> None:

@@ -31,7 +31,7 @@ def _dialog(market: Market, page_path: str, values: dict[str, str]) -> None:
         st.warning("This case is too large for a link. Send its file, which is loaded under Your data.")
         case_download(market.case, "share_case", market.day, market.one_shot)
         return
-    address = f"{_page_address(page_path)}?{urlencode(link.spelled_out(values | {'case': packed}))}"
+    address = f"{page_address(page_path)}?{urlencode(link.spelled_out(values | {'case': packed}))}"
     st.markdown("**Link.** It spells out the case and every value. Nothing is stored on the server.")
     st.code(address, language=None)
     copy_button("Copy the link", address)
@@ -42,7 +42,7 @@ def _dialog(market: Market, page_path: str, values: dict[str, str]) -> None:
     copy_button("Copy the iframe", frame)
 
 
-def _page_address(page_path: str) -> str:
+def page_address(page_path: str) -> str:
     """In an iframe on the same origin, Streamlit reports the path of the page around it."""
     reported, base = st.context.url or "", st.get_option("server.baseUrlPath").strip("/")
     if not base and not st.context.is_embedded:

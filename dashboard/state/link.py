@@ -30,6 +30,7 @@ PLACE_KEYS = (
     "witness",
     "by_hand",
     "hand_interval",
+    "bidder",
     "false_bid",
     "days",
     "line",

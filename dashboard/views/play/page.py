@@ -6,10 +6,10 @@ import streamlit as st
 
 from dashboard.state import controls, link, play_link
 from dashboard.state.market import Market
-from engine.studies.play import SCHEME_OF_ROUND, Game, why_unplayable
+from engine.studies.play import why_unplayable
 
 from . import bidding, classroom, moving
-from .games import bidding_of, game_of, play_day
+from .games import game_of, play_day
 
 _TITLE = "Can you beat the operator?"
 _ROUNDS = dict(zip(play_link.ROUNDS, ("Round 1: R-LMP", "2: TLMP", "3: Bidding"), strict=True))
@@ -40,8 +40,6 @@ def draw(sidebars: Market) -> None:
             moving.draw_round(game, number, any_amount=play_link.plays_sidebar())
         if market.one_shot:
             st.caption("Play always rolls the window, though this market is set to one-shot dispatch.")
-        if _in_a_class():
-            _enter_finished_rounds(market, game)
     with foot:
         classroom.lecturer_button(market)
 
@@ -59,14 +57,3 @@ def _other_market() -> None:
     if st.button(label, "play_other", type="tertiary", icon=":material/tune:"):
         play_link.play(which)
         st.rerun()  # the sidebar comes or goes
-
-
-def _enter_finished_rounds(market: Market, game: Game) -> None:
-    """All of them, so that one reload after a restart brings back a student's every result."""
-    for number, scheme in SCHEME_OF_ROUND.items():
-        moves, _ = game.read_moves(play_link.moves(number))
-        if len(moves) == game.intervals:
-            classroom.finished(market, game, number, {scheme: game.score(moves, scheme)})
-    bids, _ = game.read_bids(*play_link.bids())
-    if len(bids) == game.intervals:
-        classroom.finished(market, game, 3, bidding_of(game, bids).profit)
