@@ -75,7 +75,11 @@ def build_parser() -> argparse.ArgumentParser:
     groups_for_bids = (_case, _result, _schemes, _days)
     sub = command("bids", commands.run_bids, "a unit's gain from a false bid", *groups_for_bids)
     sub.add_argument("--unit", metavar="NAME", help="any unit (default: the first battery)")
-    sub.add_argument("--shift", type=float, default=0.01, help="in $/MWh (default 0.01)")
+    sizes = sub.add_mutually_exclusive_group()
+    sizes.add_argument("--shift", type=float, default=0.01, help="in $/MWh (default 0.01)")
+    about = "find the best of these, as price-taker and price-maker; write --shifts=-2,2"
+    sizes.add_argument("--shifts", type=numbers, metavar="A,B,…", help=about)
+    sub.add_argument("--side", help="for --shifts: discharge (default) or charge; a generator has only offer")
     about = "one point of a sweep, such as max_mwh=16"
     sub.add_argument("--at", type=_parameter_and_value, metavar="PARAMETER=VALUE", help=about)
     facing = sub.add_mutually_exclusive_group()

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..pricing import schemes_for
 from ..studies.bidding import bids
 from ..studies.causes import causes
+from ..studies.lies import lies
 from ..studies.many_days import study
 from ..studies.memory import check_job, numbers_written
 from ..studies.one_day import Run, run
@@ -100,6 +101,11 @@ def run_sweep(args: Namespace) -> None:
 
 
 def run_bids(args: Namespace) -> None:
+    if args.shifts is not None:
+        _run_lies(args)
+        return
+    if args.side:
+        raise InputError("--side goes with --shifts; --shift tries every side")
     case = case_as_set(args)
     facing = {"price_maker": args.price_maker, "own_prices": args.own_prices}
     with _many_days(args) as options:
@@ -108,6 +114,19 @@ def run_bids(args: Namespace) -> None:
         role = "price-maker" if args.price_maker else "price-taker"
         title = f"{result.unit} as a {role}, bids ±{args.shift:g} $/MWh: profit and its change ($ a day)"
         print_table(title, result.frame(), decimals=4)
+
+
+def _run_lies(args: Namespace) -> None:
+    if args.price_maker:
+        raise InputError("--shifts tries both roles, so leave out --price-maker")
+    case, bid = case_as_set(args), {"unit": args.unit, "side": args.side, "own_prices": args.own_prices}
+    with _many_days(args) as options:
+        result = lies(case, shifts=args.shifts, schemes=args.schemes, **bid, **options)
+    if not _reported_as_json(args, result):
+        print_table(
+            f"{result.unit}, {result.side}: profit and its change ($ a day)", result.gains, decimals=4
+        )
+        print_table("The best of these shifts (0 if none pays)", result.best(), decimals=4)
 
 
 def run_causes(args: Namespace) -> None:

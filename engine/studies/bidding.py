@@ -116,23 +116,46 @@ def bids(
     the truthful run's prices: a uniform price averaged over the days, unless `own_prices`. A
     price-maker faces the prices of the shifted run.
     """
-    bidder, chosen = unit_named(case, unit), sent_to(executor, schemes_for(case, schemes))
-    name = bidder.name
+    bidder = unit_named(case, unit)
     moves = false_bids(sides_of(bidder), shift) if moves is None else moves
+    roles = (price_maker,)
+    return bids_by_role(
+        case, days, bidder.name, moves, roles, own_prices, schemes, solver, executor, progress
+    )[0]
+
+
+def bids_by_role(
+    case: Case,
+    days: int,
+    name: str,
+    moves: Mapping[str, tuple[str, float]],
+    roles: tuple[bool, ...],
+    own_prices: bool,
+    schemes: Schemes,
+    solver: str,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> list[Bids]:
+    """`bids` for each value of `price_maker` in `roles`. They share every dispatch."""
+    chosen = sent_to(executor, schemes_for(case, schemes))
     shifted = {move: with_bid_shift(case, name, side, amount) for move, (side, amount) in moves.items()}
-    averaged = {} if price_maker or own_prices else {key: one for key, one in chosen.items() if one.uniform}
-    job = _Job(case, shifted, name, chosen, solver, price_maker, averaged)
+    averaged = {} if all(roles) or own_prices else {key: one for key, one in chosen.items() if one.uniform}
+    job = _Job(case, shifted, name, chosen, solver, roles, averaged)
     chunks = day_chunks(case, days, solver, chosen)
     if averaged and len(chunks) > 1:
         first_pass = 1 / (len(moves) + 2)
         means = map_chunks(partial(_chunk_means, job), chunks, executor, part_of(progress, 0, first_pass))
         job = replace(job, average_prices=_pooled(means, chunks))
         progress = part_of(progress, first_pass, 1)
-    outcomes: dict[str, dict[str, Moments]] = {scheme: {} for scheme in chosen}
+    notices = case_notices(case, solver)
+    results = {
+        role: Bids(name, days, role, {key: {} for key in chosen}, notices, dict(moves)) for role in roles
+    }
     for found in map_chunks(partial(_chunk_outcomes, job), chunks, executor, progress):
-        for (scheme, move), moments in found.items():
-            outcomes[scheme][move] = moments.after(outcomes[scheme].get(move))
-    return Bids(name, days, price_maker, outcomes, case_notices(case, solver), dict(moves))
+        for (role, scheme, move), moments in found.items():
+            so_far = results[role].outcomes[scheme]
+            so_far[move] = moments.after(so_far.get(move))
+    return list(results.values())
 
 
 def true_profit(
@@ -161,41 +184,44 @@ class _Job:
     unit: str
     schemes: dict[str, Scheme]
     solver: str
-    price_maker: bool
+    roles: tuple[bool, ...]  # whether each is a price-maker
     averaged: dict[str, Scheme]  # unless their prices turn out to be each unit's own
     average_prices: dict[str, Prices] | None = None  # None when one chunk holds every day
 
 
-def _chunk_outcomes(job: _Job, days: range, progress: Progress | None) -> dict[tuple[str, str], Moments]:
+def _chunk_outcomes(
+    job: _Job, days: range, progress: Progress | None
+) -> dict[tuple[bool, str, str], Moments]:
     first, *rest = equal_parts(progress, len(job.shifted) + 1)
     dispatching, *pricing = paced(first, job.schemes)
     truthful = dispatch(job.case, days, solver=job.solver, progress=dispatching)
     truth, unit = truthful.fleet, truthful.fleet.unit_index(job.unit)
-    faced = dict(job.average_prices or {})
-    for scheme, step in zip(job.schemes, pricing, strict=True):
-        if scheme not in faced:
-            prices = job.schemes[scheme].prices(truthful, step)
-            faced[scheme] = (
-                _mean_over_days(prices) if scheme in job.averaged and prices.own is None else prices
-            )
 
     def earned(scheme: str, dispatched: Dispatch, prices: Prices) -> Floats:
         return true_profit(truth, dispatched, prices, unit, job.schemes[scheme].pays_uplift)
 
-    honest = {scheme: earned(scheme, truthful, faced[scheme]) for scheme in job.schemes}
+    faced, honest = dict(job.average_prices or {}), {}
+    for scheme, step in zip(job.schemes, pricing, strict=True):
+        if any(job.roles) or scheme not in faced:
+            prices = job.schemes[scheme].prices(truthful, step)
+            averaging = scheme in job.averaged and prices.own is None
+            faced.setdefault(scheme, _mean_over_days(prices) if averaging else prices)
+        for maker in job.roles:
+            honest[maker, scheme] = earned(scheme, truthful, prices if maker else faced[scheme])
 
-    def outcome(scheme: str, profit: Floats) -> Moments:
-        return Moments.of(np.c_[profit, (profit - honest[scheme]).sum(axis=1)])
+    def outcome(maker: bool, scheme: str, profit: Floats) -> Moments:
+        return Moments.of(np.c_[profit, (profit - honest[maker, scheme]).sum(axis=1)])
 
-    found = {(scheme, TRUTHFUL): outcome(scheme, honest[scheme]) for scheme in job.schemes}
+    found = {(*key, TRUTHFUL): outcome(*key, profit) for key, profit in honest.items()}
     for (move, case), part in zip(job.shifted.items(), rest, strict=True):
         dispatching, *pricing = paced(part, job.schemes)
         dispatched = (
             truthful if case == job.case else dispatch(case, days, solver=job.solver, progress=dispatching)
         )
         for scheme, step in zip(job.schemes, pricing, strict=True):
-            prices = job.schemes[scheme].prices(dispatched, step) if job.price_maker else faced[scheme]
-            found[scheme, move] = outcome(scheme, earned(scheme, dispatched, prices))
+            for maker in job.roles:
+                prices = job.schemes[scheme].prices(dispatched, step) if maker else faced[scheme]
+                found[maker, scheme, move] = outcome(maker, scheme, earned(scheme, dispatched, prices))
     return found
 
 

@@ -108,5 +108,6 @@ def _test_days(
     tempted = temptations(truthful, {"tlmp": tlmp}, progress=part_of(progress, 0.25, 0.5), units=units)[
         "tlmp"
     ]
-    trials = false_bid_trials(truthful, SCHEMES["lmp"].prices, progress=part_of(progress, 0.5, 1))
+    lmp, rest = SCHEMES["lmp"], part_of(progress, 0.5, 1)
+    trials = false_bid_trials(truthful, lmp.prices, progress=rest, pays_uplift=lmp.pays_uplift)
     return np.c_[met[:, -1], least, battery_loc(truthful, tlmp).sum(axis=1), tempted], met.sum(axis=0), trials

@@ -12,7 +12,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..case.adjust import with_bid_shift
 from ..clearing.rolling import Dispatch, dispatch
-from ..pricing import Prices
+from ..pricing import SCHEMES, Prices
 from ..progress import Progress, equal_parts
 from ..studies.bidding import true_profit
 from .conditions import Witness, conditions
@@ -31,11 +31,17 @@ COLUMNS = {
 _SAME_DISPATCH = 1e-7  # of the typical MW
 
 
+def uplift_trait(scheme: str) -> bool | None:
+    """The `pays_uplift` of the scheme with this key, for `true_profit`. Other prices have none stated."""
+    return SCHEMES[scheme].pays_uplift if scheme in SCHEMES else None
+
+
 def false_bid_trials(
     truthful: Dispatch,
     pricing: Callable[[Dispatch], Prices],
     shift: float = 0.01,
     progress: Progress | None = None,
+    pays_uplift: bool | None = None,
 ) -> pd.DataFrame:
     """Four trials for each witness day: either battery moves the bid it acts on in t*, up or down.
 
@@ -55,13 +61,13 @@ def false_bid_trials(
         days, prices = honest.days.numbers.tolist(), pricing(honest)
         for battery, side in zip(witness.batteries, witness.sides, strict=True):
             unit = fleet.generator_count + battery
-            before = true_profit(fleet, honest, prices, unit).sum(axis=1)
+            before = true_profit(fleet, honest, prices, unit, pays_uplift).sum(axis=1)
             for amount in (shift, -shift):
                 case = with_bid_shift(truthful.case, fleet.names[unit], side, amount, witness.interval)
                 shifted = dispatch(case, days, solver=truthful.solver, progress=next(parts))
-                gain = true_profit(fleet, shifted, prices, unit).sum(axis=1) - before
+                gain = true_profit(fleet, shifted, prices, unit, pays_uplift).sum(axis=1) - before
                 held = replace(honest, fleet=shifted.fleet)
-                gain_if_held = true_profit(fleet, held, prices, unit).sum(axis=1) - before
+                gain_if_held = true_profit(fleet, held, prices, unit, pays_uplift).sum(axis=1) - before
                 change = np.abs(shifted.binding.power - honest.binding.power).max(axis=(1, 2))
                 moved = change > _SAME_DISPATCH * fleet.typical_mw
                 trial = (witness.interval + 1, fleet.names[unit], side, amount)
@@ -87,13 +93,17 @@ def gain_against_shift(
 ) -> dict[str, Floats]:
     """A price-taker's gain as [shift, day], under each set of prices, from a false bid in one interval."""
     fleet, days, unit = truthful.fleet, truthful.days.numbers.tolist(), truthful.fleet.unit_index(battery)
-    honest = {name: true_profit(fleet, truthful, faced, unit) for name, faced in prices.items()}
+    honest = {
+        name: true_profit(fleet, truthful, faced, unit, uplift_trait(name)) for name, faced in prices.items()
+    }
     gains = {name: np.zeros((len(shifts), len(days))) for name in prices}
     for position, part in enumerate(equal_parts(progress, len(shifts))):
         case = with_bid_shift(truthful.case, battery, side, shifts[position], interval)
         shifted = dispatch(case, days, solver=truthful.solver, progress=part)
         for name, faced in prices.items():
-            gains[name][position] = (true_profit(fleet, shifted, faced, unit) - honest[name]).sum(axis=1)
+            gains[name][position] = (
+                true_profit(fleet, shifted, faced, unit, uplift_trait(name)) - honest[name]
+            ).sum(axis=1)
     return gains
 
 

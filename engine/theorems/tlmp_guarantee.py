@@ -19,6 +19,7 @@ from ..pricing import DEFAULT_SCHEMES, SCHEMES, Prices
 from ..progress import Progress, equal_parts, part_of
 from ..settlement.opportunity import lost_opportunity_cost
 from ..studies.bidding import false_bids, true_profit
+from .false_bids import uplift_trait
 from .verdict import Outcome, Verdict, as_good_as_zero, count_of, dollars
 
 FORECAST_ERRORS = (0.0, 0.006, 0.03, 0.1, 0.3, 1.0)
@@ -57,7 +58,10 @@ def temptations(
     units = case.unit_names if units is None else units
     for bidder, part in zip(units, equal_parts(progress, len(units)), strict=True):
         unit, moves = fleet.unit_index(bidder), false_bids(sides_of(unit_named(case, bidder)), shift)
-        honest = {name: true_profit(fleet, truthful, faced, unit) for name, faced in prices.items()}
+        honest = {
+            name: true_profit(fleet, truthful, faced, unit, uplift_trait(name))
+            for name, faced in prices.items()
+        }
         for (side, amount), step in zip(moves.values(), equal_parts(part, len(moves)), strict=True):
             try:
                 lying = with_bid_shift(case, bidder, side, amount)
@@ -65,7 +69,9 @@ def temptations(
                 continue
             shifted = dispatch(lying, truthful.days.numbers.tolist(), solver=truthful.solver, progress=step)
             for name, faced in prices.items():
-                gain = (true_profit(fleet, shifted, faced, unit) - honest[name]).sum(axis=1)
+                gain = (true_profit(fleet, shifted, faced, unit, uplift_trait(name)) - honest[name]).sum(
+                    axis=1
+                )
                 found[name][:, 1] = np.maximum(found[name][:, 1], gain)
     return found
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ..system.fleet import Fleet
+from ..settlement.rounding import as_good_as_zero as as_good_as_zero
 
 
 class Outcome(StrEnum):
@@ -18,11 +18,6 @@ class Outcome(StrEnum):
 class Verdict:
     outcome: Outcome
     reason: str
-
-
-def as_good_as_zero(fleet: Fleet, solver: str = "highs") -> float:
-    """Dollars a day below which a gain or a loss is put down to rounding."""
-    return fleet.negligible_money * (10 if solver == "highs" else 1e8)
 
 
 def dollars(amount: float, zero: float = 0.0) -> str:

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..pricing import SCHEMES, Prices
 from ..progress import Progress, part_of
 from .conditions import Witness, conditions
-from .false_bids import false_bid_trials, gain_against_shift
+from .false_bids import false_bid_trials, gain_against_shift, uplift_trait
 from .uniform_price import (
     battery_loc,
     best_uniform_price,
@@ -67,7 +67,8 @@ def price_gap(case: Case, day: int, progress: Progress | None) -> PriceGap | Non
 
 def trials(case: Case, witnesses: tuple[int, ...], scheme: str, progress: Progress) -> pd.DataFrame:
     truthful = dispatch(case, witnesses or (0,), progress=part_of(progress, 0, 0.1))
-    return false_bid_trials(truthful, partial(_prices, scheme), progress=part_of(progress, 0.1, 1))
+    pricing, rest = partial(_prices, scheme), part_of(progress, 0.1, 1)
+    return false_bid_trials(truthful, pricing, progress=rest, pays_uplift=uplift_trait(scheme))
 
 
 def gains_by_shift(

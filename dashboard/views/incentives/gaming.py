@@ -1,16 +1,11 @@
-"""Try to game the market: profit against a false bid."""
+"""What is the best lie? Gain against the shift of one bid, as a price-taker and as a price-maker."""
 
 from __future__ import annotations
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
-import charts
-from charts import Curve, Style
-from charts.many_days import gain_against_bid
-from charts.schemes import scheme_style
-from dashboard.drawing.show import show
+from charts.lies import gain_against_shift
+from dashboard.drawing.show import download, show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import list_flag, unit_flag
 from dashboard.jobs.work import Work
@@ -18,138 +13,94 @@ from dashboard.state import controls
 from dashboard.state.controls import Range, round_up
 from dashboard.state.market import Market
 from dashboard.state.ranges import first_bid
-from dashboard.views.common.day import chosen_schemes
+from dashboard.views.common.day import chosen_schemes, unit_choices
 from dashboard.views.common.many_days import chosen_days
 from dashboard.words import text
-from dashboard.words.glossary import TERMS
-from engine import Case, bids, limits
-from engine.case.adjust import SIDES, battery_named
+from engine import limits
+from engine.case.adjust import sides_of
 from engine.errors import exact
 from engine.pricing import SCHEMES
-from engine.progress import Progress
-from engine.studies.bidding import TRUTHFUL
+from engine.studies.lies import ROLES, Lies, lies
 
 from .six_panels import faces_own_prices
 
-_SIDES = {"discharge": "Discharge offer", "charge": "Charge bid"}
-_POINTS_EACH_WAY = 4
+_SIDES = {"discharge": "Discharge offer", "charge": "Charge bid", "offer": "Offer"}
+_MEANING = {"price-taker": "prices stay as they were", "price-maker": "prices follow its lie"}
+_EACH_WAY = 4  # shifts
 _FURTHEST = limits.MAX_PRICE / 10
 
 
-def draw(market: Market, battery: str) -> None:
+def draw(market: Market, battery: str | None) -> None:
     case = market.case
-    left, right = st.columns([2, 3], gap="medium", vertical_alignment="bottom")
-    with left:
-        side = controls.choice("side", "Lie about", _SIDES, "discharge", st.radio, horizontal=True)
-        price_maker = controls.switch("maker", "The battery is a price-maker", help=TERMS["Price-maker"])
-    truth = first_bid(getattr(battery_named(case, battery), SIDES[side].price))
+    choices, answer = st.container(horizontal=True, vertical_alignment="bottom"), st.container(gap="xsmall")
+    yours, small_print = st.container(horizontal=True, vertical_alignment="center"), st.container()
+    schemes = chosen_schemes(case)
+    with choices:
+        first = str(case.unit_names.index(battery) + 1 if battery else 1)
+        unit = case.units[
+            int(controls.choice("bidder", "Who lies", unit_choices(case), first, width=170)) - 1
+        ]
+        sides = {side: _SIDES[side] for side in sides_of(unit)}
+        side = next(iter(sides))
+        if len(sides) > 1:
+            side = controls.choice("side", "About its", sides, side, width=170)
+        own_prices, days = faces_own_prices(), chosen_days(defaults.game_days(case, schemes))
+    truth = first_bid(getattr(unit, sides_of(unit)[side].price))
     usual = min(round_up(max(abs(truth), 2.0) / 4), _FURTHEST)
-    reach = _reach(usual, (battery, side, truth))
-    with right:
-        label = f"Your false bid: \\$/MWh above or below the true {text.money(truth)}"
-        shift = controls.slider("false_bid", label, Range(usual / 4, -reach, reach, reach / 40), format="%+g")
-    answer = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        days_slot = st.container(width=130)
-        own_prices, schemes = faces_own_prices(disabled=price_maker), chosen_schemes(case)
+    with yours:
+        allowed = Range(usual / _EACH_WAY, -_FURTHEST, _FURTHEST, usual / _EACH_WAY)
+        label = "Your own shift (\\$/MWh)"
+        shift = controls.slider("false_bid", label, allowed, st.number_input, format="%g", width=170)
+        role = "price-maker" if controls.switch("maker", "As a price-maker") else "price-taker"
 
-    with days_slot:
-        days = chosen_days(defaults.game_days(case, schemes))
-    seconds = (2 * _POINTS_EACH_WAY + 3) * budget.estimate(case, days, schemes)
-    facing = " --price-maker" if price_maker else " --own-prices" * own_prices
-    command = f"bids case.json --days {days} --shift {exact(abs(shift))} {list_flag('schemes', schemes)}"
-    command += f" {unit_flag(battery)}{facing}"
-    options = (case, days, battery, side, price_maker, own_prices and not price_maker, schemes)
-    grid = tuple(reach * step / _POINTS_EACH_WAY for step in range(-_POINTS_EACH_WAY, _POINTS_EACH_WAY + 1))
+    reach = round_up(max(usual, abs(shift)))
+    grid = tuple(float(f"{reach * step / _EACH_WAY:.12g}") for step in range(-_EACH_WAY, _EACH_WAY + 1))
+    # A shift between the grid's is a job of its own, so that changing it leaves the grid in the cache.
+    jobs = [grid] if shift in grid else [grid, (0.0, shift)]
+    command = (
+        f"bids case.json --days {days} {unit_flag(unit.name)} --side {side} {list_flag('schemes', schemes)} "
+        f"{list_flag('shifts', map(exact, sorted({*grid, shift} - {0})))}{' --own-prices' * own_prices}"
+    )
     with answer:
-        work = Work("Dispatching again for each bid…", seconds, command, 2)
-        yours = work.call(_outcomes, (shift,), *options)
-        _verdict(yours.set_index("scheme"), price_maker)
-        every = pd.concat([work.call(_outcomes, grid, *options), yours]).drop_duplicates(["scheme", "shift"])
-        _profit_against_bid(every.sort_values("shift", kind="stable"), schemes, _SIDES[side], truth, shift)
+        seconds = sum(map(len, jobs)) * budget.estimate(case, days, schemes)
+        work = Work("Dispatching again for each bid…", seconds, command, len(jobs))
+        options = {"unit": unit.name, "side": side, "own_prices": own_prices, "schemes": schemes}
+        parts = [work.call(lies, case, days, shifts, **options) for shifts in jobs]
+        found = parts[0].joined(parts[-1])
+        work.place.markdown(
+            f"**What is the best lie?** {text.plain(unit.name)}'s true {sides[side].lower()} is "
+            f"{text.price(truth)}. We tried {found.gains['shift'].nunique() - 1} shifts, up to "
+            f"{text.money(reach)} each way."
+        )
+        for column, one in zip(st.columns(2), ROLES, strict=True):
+            with column.container(gap=None):
+                st.markdown(_verdict(found, one))
+                show(gain_against_shift(found, one, shift, 220), downloadable=False)
+    gains = found.gains
+    for row in gains[(gains["role"] == role) & (gains["shift"] == shift)].to_dict("records"):
+        about = (
+            f"It then earns {text.money(row['market_profit'])} a day in the market and "
+            f"{text.money(row['uplift'])} of uplift. Its best day gains {text.money(row['max'])}."
+        )
+        gain = text.money(row["mean"], signed=True)
+        yours.metric(f"Your gain under {SCHEMES[row['scheme']].label}", gain, help=about, width="content")
+    with small_print:
+        st.caption(
+            f"Gains are means over {text.counted(days, 'day')}, at true cost, with any uplift worked out "
+            "from the false bid. A ring marks the best shift tried, and the dotted rule is yours: type a "
+            "larger one to look further. TLMP pays a marginal battery its own bid, so even a small one can "
+            "be a price-maker."
+        )
+        download("Gain against the shift", lambda: gains)
 
 
-def _reach(usual: float, bid: tuple[object, ...]) -> float:
-    """The slider widens to hold a link's bid, such as a lesson's, and stays so while it is dragged."""
-    linked = abs(controls.number("false_bid", Range(usual / 4, -_FURTHEST, _FURTHEST, usual / 40)))
-    earlier_bid, earlier = st.session_state.get("false_bid_reach", (bid, usual))
-    reach = earlier if earlier_bid == bid else usual
-    if linked > reach:
-        reach = min(round_up(2 * linked), _FURTHEST)
-    st.session_state.false_bid_reach = (bid, reach)
-    return reach
-
-
-def _outcomes(
-    shifts: tuple[float, ...],
-    case: Case,
-    days: int,
-    battery: str,
-    side: str,
-    price_maker: bool,
-    own_prices: bool,
-    schemes: tuple[str, ...],
-    progress: Progress,
-) -> pd.DataFrame:
-    moves = {repr(shift): (side, shift) for shift in shifts}
-    found = bids(
-        case,
-        days,
-        unit=battery,
-        moves=moves,
-        price_maker=price_maker,
-        own_prices=own_prices,
-        schemes=schemes,
-        progress=progress,
-    ).frame()
-    found = found[found["move"] != TRUTHFUL]
-    return found.assign(shift=found["move"].map(float))
-
-
-def _verdict(yours: pd.DataFrame, price_maker: bool) -> None:
-    with st.container(horizontal=True):
-        for scheme, row in yours.iterrows():
-            about = f"The mean change in daily profit. The best day gains {text.money(row['max'])}."
-            st.metric(
-                f"Your gain under {SCHEMES[str(scheme)].label}",
-                text.money(row["mean"], signed=True),
-                help=about,
-                border=True,
-            )
-    pays = [
-        SCHEMES[str(scheme)].label
-        for scheme, gain in yours["mean"].items()
-        if gain > 0 and text.number(gain) != "0"
-    ]
-    outcome = (
-        f"This lie pays under {text.names(pays, 6)}."
-        if pays
-        else "On average, this bid gains nothing under any scheme shown."
-    )
-    why = (
-        "TLMP pays a marginal battery its own bid, so its guarantee ends where a bid can move the price."
-        if price_maker
-        else "Prices stay those of the truthful run, and the uplift is worked out from the false bid. A "
-        "price-maker can gain under TLMP too."
-    )
-    st.markdown(f"**{outcome}** {why}")
-
-
-def _profit_against_bid(
-    every: pd.DataFrame, schemes: tuple[str, ...], side: str, truth: float, shift: float
-) -> None:
-    title, parts = f"{side} ($/MWh)", []
-    for scheme in schemes:
-        rows, style = every[every["scheme"] == scheme], scheme_style(scheme)
-        bid = truth + rows["shift"].to_numpy()
-        parts.append(Curve(Style(f"{style.name} market", style.colour), bid, rows["market_profit"]))
-        if np.abs(rows["uplift"]).max() > 0:
-            parts.append(Curve(Style(f"{style.name} uplift", style.colour, "dashed"), bid, rows["uplift"]))
-    left, right = st.columns(2)
-    with left:
-        st.markdown("**Gain over the true bid.** The dotted rule is yours.")
-        gains = every.assign(side=side, bid=truth + every["shift"])
-        show(gain_against_bid(gains, title, truth + shift, 250))
-    with right:
-        st.markdown("**Profit, split** into market profit and uplift")
-        show(charts.curves("Profit against bid", title, "$ per day", parts, truth + shift, height=250))
+def _verdict(found: Lies, role: str) -> str:
+    lines = [f"**As a {role}**, {_MEANING[role]}"]
+    for row in found.best().query("role == @role").to_dict("records"):
+        shift, furthest = row["shift"], abs(row["shift"]) == found.gains["shift"].max()
+        best = (
+            f"**{text.money(row['mean'], signed=True)} a day** at {text.money(shift, signed=True)}"
+            f"{', the furthest tried' * bool(furthest)}"
+        )
+        lines.append(f"{SCHEMES[row['scheme']].label}: {best if shift else 'no shift tried pays on average'}")
+    return "  \n".join(lines)

@@ -27,7 +27,7 @@ from . import gaming, six_panels, smarter
 
 _VIEWS = {
     "panels": "The paper's study",
-    "game": "Try to game the market",
+    "game": "The best lie",
     "smarter": "Can a smarter operator fix R-LMP?",
     "schemes": "All six schemes",
     "fan": "The demand days",
@@ -44,13 +44,15 @@ def draw(market: Market) -> None:
         smarter.draw(market)
     elif view == "fan":
         _fan(market)
+    elif view == "game":
+        gaming.draw(market, market.battery)
     elif market.battery is None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption("This part follows a battery. The case has none, so here are the schemes compared.")
             st.button("Open the paper's study", on_click=open_case, args=("paper-study",))
         _all_schemes(market)
     else:
-        (six_panels if view == "panels" else gaming).draw(market, market.battery)
+        six_panels.draw(market, market.battery)
     note_what_is_left_out(market)
 
 

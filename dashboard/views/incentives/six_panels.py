@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,10 +55,10 @@ class _Axis:
     shown: np.ndarray
 
 
-def faces_own_prices(disabled: bool = False) -> bool:
+def faces_own_prices() -> bool:
     about = "The uniform price that a price-taker faces. The paper uses the average over all the days."
-    options: dict[str, Any] = {"help": about, "width": 170, "disabled": disabled}
-    return controls.choice("prices", "Bids face R-LMP as", FACED_PRICES, "average", **options) == "own"
+    label = "A price-taker faces R-LMP as"
+    return controls.choice("prices", label, FACED_PRICES, "average", help=about, width=210) == "own"
 
 
 def draw(market: Market, battery: str) -> None:
@@ -120,7 +119,7 @@ def draw(market: Market, battery: str) -> None:
     st.caption(
         f"Lines are means over {text.counted(days, 'day')}, and bands one standard deviation of a day. A "
         f"false bid is {text.price(_SHIFT)} above or below the truth, with prices held fixed. A "
-        "battery that moves its own price can gain under TLMP too: see *Try to game the market*."
+        "battery that moves its own price can gain under TLMP too: see *The best lie*."
     )
     download("Six panels", lambda: _table(lines, axis))
     st.subheader("Do the paper's findings hold here?", anchor=False)

@@ -62,7 +62,7 @@ def draw(market: Market) -> None:
         work = Work("Raising the forecast error…", solving + 2 * budget.holding(case, days), command)
         frame, verdict = work.call(against_forecast_error, case, days, units=units)
         show_verdict(verdict)
-        _where_it_ends(market)
+        _where_it_ends()
     labels = tuple(f"{100 * error:g}" for error in FORECAST_ERRORS)
     titles = {
         "largest_loc": "Largest LOC of any unit",
@@ -89,16 +89,15 @@ def draw(market: Market) -> None:
     _search()
 
 
-def _where_it_ends(market: Market) -> None:
+def _where_it_ends() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(
             "**Where it ends.** A battery's TLMP depends on its own bid, however small the battery is. If "
             "prices are computed again from its false bid, it can gain, even by more than under R-LMP.",
             width="content",
         )
-        if market.battery:
-            query = link.Link(link.current().values | {"incentives_view": "game", "maker": "1"}).query()
-            page_link("Incentives", "Try it as a price-maker", query, icon=":material/arrow_forward:")
+        query = link.Link(link.current().values | {"incentives_view": "game", "maker": "1"}).query()
+        page_link("Incentives", "See a price-maker's best lie", query, icon=":material/arrow_forward:")
 
 
 def _search() -> None:

@@ -46,7 +46,7 @@ def test_a_link_cannot_ask_for_unbounded_memory():
         ("Pricing", "rivals=pmp&one_shot=1", "schemes/pmp/units/B/cost", 120),  # it sees ahead, and sells 10
         ("Incentives", "days=2", "studies/0/schemes/lmp/units/B/loc", 65),  # half the size: 5 x (25 − 12)
         # An offer that is $1 too low adds $1 to the uplift on each of 10 MWh.
-        ("Incentives", "days=2&incentives_view=game&maker=1", "schemes/lmp/discharge_down/mean", 10),
+        ("Incentives", "days=2&incentives_view=game&maker=1", "gains/3/mean", 10),
         ("Incentives", "days=2&incentives_view=schemes", "schemes/hindsight/units/B/loc", 130),
         ("Incentives", "days=2&incentives_view=smarter", "studies/0/schemes/lmp/units/B/loc", 130),
         ("Theorem tests", "days=2&theorem=3", "tlmp_loc", [0, 0]),

@@ -59,11 +59,19 @@ def test_the_study_runs_across_each_parameter(axis):
     assert len(charts(open_page("Incentives", f"days=2&x={axis}&rivals=mlmp", wrong_forecast()))) == 6
 
 
-def test_the_slider_widens_to_a_links_bid_and_keeps_its_width_while_dragged():
-    app = open_page("Incentives", "incentives_view=game&false_bid=20&days=1", wrong_forecast())
-    widest = app.slider("false_bid").max
-    assert (app.slider("false_bid").value, words(app.warning)) == (20, "")
-    assert app.slider("false_bid").set_value(-1.0).run().slider("false_bid").max == widest
+def test_the_best_lie_is_told_for_both_roles_and_widens_to_your_own():
+    # Only in the first hour is Mid marginal, on 20 MW. At $45 Peaker would take its place.
+    app = open_page("Incentives", "incentives_view=game&days=1&bidder=2&side=charge", wrong_forecast())
+    taker, maker = (one.value for one in app.markdown if one.value.startswith("**As a"))
+    assert taker.endswith("TLMP: no shift tried pays on average")
+    assert r"R-LMP: **+\$200.00 a day** at +\$10.00, the furthest tried" in maker
+    said = words(app.number_input("false_bid").set_value(12.0).run().markdown)
+    assert "tried 9 shifts, up to $20.00 each way" in said
+    assert metrics(app.toggle("maker").set_value(True).run())["Your gain under R-LMP"] == "+240"
+
+
+def test_another_pages_unit_does_not_change_who_lies():
+    app = open_page("Incentives", "incentives_view=game&false_bid=-1&days=1&unit=1", wrong_forecast())
     assert metrics(app)["Your gain under R-LMP"] == "+10"
 
 

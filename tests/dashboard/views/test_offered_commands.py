@@ -56,8 +56,8 @@ def test_the_six_panels(both, axis):
 
 def test_a_false_bid(both):
     page, (command,) = both("Incentives", "days=2&incentives_view=game&rivals=pmp&false_bid=-0.1234567")
-    gains = {scheme: moves["discharge_down"]["mean"] for scheme, moves in command["schemes"].items()}
-    assert gains == page["_outcomes"][0].set_index("scheme")["mean"].to_dict()
+    grid, own = page["lies"]
+    assert command == grid.joined(own).to_dict()
 
 
 def test_all_schemes(both):
