@@ -53,13 +53,11 @@ def draw(market: Market, battery: str | None) -> None:
         shift = controls.slider("false_bid", label, allowed, st.number_input, format="%g", width=170)
         role = "price-maker" if controls.switch("maker", "As a price-maker") else "price-taker"
 
-    reach = round_up(max(usual, abs(shift)))
-    grid = tuple(float(f"{reach * step / _EACH_WAY:.12g}") for step in range(-_EACH_WAY, _EACH_WAY + 1))
-    # A shift between the grid's is a job of its own, so that changing it leaves the grid in the cache.
-    jobs = [grid] if shift in grid else [grid, (0.0, shift)]
+    jobs = _shifts(usual, shift)
+    tried = sorted({one for shifts in jobs for one in shifts} - {0})
     command = (
         f"bids case.json --days {days} {unit_flag(unit.name)} --side {side} {list_flag('schemes', schemes)} "
-        f"{list_flag('shifts', map(exact, sorted({*grid, shift} - {0})))}{' --own-prices' * own_prices}"
+        f"{list_flag('shifts', map(exact, tried))}{' --own-prices' * own_prices}"
     )
     with answer:
         seconds = sum(map(len, jobs)) * budget.estimate(case, days, schemes)
@@ -69,8 +67,8 @@ def draw(market: Market, battery: str | None) -> None:
         found = parts[0].joined(parts[-1])
         work.place.markdown(
             f"**What is the best lie?** {text.plain(unit.name)}'s true {sides[side].lower()} is "
-            f"{text.price(truth)}. We tried {found.gains['shift'].nunique() - 1} shifts, up to "
-            f"{text.money(reach)} each way."
+            f"{text.price(truth)}. We tried {len(tried)} shifts, from {text.money(tried[0])} to "
+            f"{text.money(tried[-1], signed=True)}."
         )
         for column, one in zip(st.columns(2), ROLES, strict=True):
             with column.container(gap=None):
@@ -94,13 +92,21 @@ def draw(market: Market, battery: str | None) -> None:
         download("Gain against the shift", lambda: gains)
 
 
+def _shifts(usual: float, own: float) -> list[tuple[float, ...]]:
+    """The usual shifts, which stay in the cache, and as a second job the visitor's own and the way to it."""
+    steps = [step / _EACH_WAY for step in range(-_EACH_WAY, _EACH_WAY + 1)]
+    grid, wide = ([float(f"{reach * step:.12g}") for step in steps] for reach in (usual, own))
+    further = [one for one in wide[_EACH_WAY:-1] if abs(one) > usual]
+    return [tuple(grid)] if own in grid else [tuple(grid), (0.0, *further, own)]
+
+
 def _verdict(found: Lies, role: str) -> str:
     lines = [f"**As a {role}**, {_MEANING[role]}"]
     for row in found.best().query("role == @role").to_dict("records"):
-        shift, furthest = row["shift"], abs(row["shift"]) == found.gains["shift"].max()
+        shift, furthest = row["shift"], row["shift"] in found.gains["shift"].agg(["min", "max"]).tolist()
         best = (
             f"**{text.money(row['mean'], signed=True)} a day** at {text.money(shift, signed=True)}"
-            f"{', the furthest tried' * bool(furthest)}"
+            f"{', the furthest tried' * furthest}"
         )
         lines.append(f"{SCHEMES[row['scheme']].label}: {best if shift else 'no shift tried pays on average'}")
     return "  \n".join(lines)

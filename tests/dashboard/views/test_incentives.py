@@ -60,13 +60,13 @@ def test_the_study_runs_across_each_parameter(axis):
 
 
 def test_the_best_lie_is_told_for_both_roles_and_widens_to_your_own():
-    # Only in the first hour is Mid marginal, on 20 MW. At $45 Peaker would take its place.
+    # Only in the first hour is Mid marginal, on 20 MW. Up to $40 it keeps them.
     app = open_page("Incentives", "incentives_view=game&days=1&bidder=2&side=charge", wrong_forecast())
     taker, maker = (one.value for one in app.markdown if one.value.startswith("**As a"))
     assert taker.endswith("TLMP: no shift tried pays on average")
     assert r"R-LMP: **+\$200.00 a day** at +\$10.00, the furthest tried" in maker
     said = words(app.number_input("false_bid").set_value(12.0).run().markdown)
-    assert "tried 9 shifts, up to $20.00 each way" in said
+    assert "tried 9 shifts, from −$10.00 to +$12.00" in said
     assert metrics(app.toggle("maker").set_value(True).run())["Your gain under R-LMP"] == "+240"
 
 
