@@ -26,12 +26,34 @@ class Visitor:
         self._page, _, self.query = path.partition("?")
         self._session, self._uploader, self._uploaded = "", "", ""
         self.sliders: dict[str, Slider] = {}
+        self.buttons: dict[str, tuple[str, str]] = {}  # by key, each enabled one's id and fragment
+        self.timers: dict[str, float] = {}  # by fragment, the seconds after which a browser asks for it again
+        self.headings: list[str] = []
         self.errors: list[str] = []
 
     def move(self, label: str | None = None, value: float = 0.0) -> float:
         """Set a slider, or just load the page. Returns the seconds until the page is complete."""
         started = time.perf_counter()
         self._ask(label, value)
+        self._wait_for_page()
+        return time.perf_counter() - started
+
+    def click(self, key: str) -> float:
+        widget, fragment = self.buttons[key]
+        message = self._rerun()
+        message.rerun_script.fragment_id = fragment
+        message.rerun_script.widget_states.widgets.add(id=widget).trigger_value = True
+        return self._answered(message)
+
+    def refresh(self, fragment: str) -> float:
+        """What a browser does when one of `timers` runs out."""
+        message = self._rerun()
+        message.rerun_script.fragment_id, message.rerun_script.is_auto_rerun = fragment, True
+        return self._answered(message)
+
+    def _answered(self, message: BackMsg) -> float:
+        started = time.perf_counter()
+        self._socket.send(message.SerializeToString())
         self._wait_for_page()
         return time.perf_counter() - started
 
@@ -99,8 +121,15 @@ class Visitor:
             self.sliders[element.slider.label] = element.slider
         elif element.HasField("file_uploader"):
             self._uploader = element.file_uploader.id
+        elif element.HasField("button") and not element.button.disabled:
+            self.buttons[element.button.id.split("-", 2)[-1]] = element.button.id, reply.delta.fragment_id
+        elif element.HasField("heading"):
+            self.headings.append(element.heading.body)
+        elif reply.HasField("auto_rerun"):
+            self.timers[reply.auto_rerun.fragment_id] = reply.auto_rerun.interval
         elif reply.HasField("new_session"):
             self._session = reply.new_session.initialize.session_id
+            self.buttons, self.headings = {}, []
         elif element.HasField("exception"):
             self.errors.append(element.exception.message)
         elif element.HasField("alert") and _is_failure(element.alert):

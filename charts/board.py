@@ -15,7 +15,7 @@ from .colours import NEUTRAL
 from .schemes import scheme_style
 from .specs import Spec, finished, label, layer, quantity
 
-_FONT = 17  # pixels; it is read from the back of a room
+_FONT = 16  # pixels; it is read from the back of a room
 _ROWS = 25  # about as many dots as fit above each other
 _STEP = 0.075  # between neighbours, as a share of the width
 
@@ -37,7 +37,7 @@ def class_scores(
 ) -> Chart:
     """The first of `lines` is the one to beat, and is solid. A second is dashed, unless the two meet."""
     (first, level), *others = lines.items()
-    if others and figures.cents(others[0][1]) == figures.cents(level):
+    if others and figures.cents(others[0][1] - level) == 0:
         first, others = f"{first} = {others[0][0].lower()}", []
     marks = [("dot", figures.dollars(score), score) for score in scores]
     for kind, (name, value) in zip(("solid", "dashed"), [(first, level), *others], strict=False):
