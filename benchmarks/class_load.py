@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from itertools import cycle
 from random import Random
+from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 import psutil
@@ -30,6 +31,7 @@ _STUDENTS = (
     "Lessons?answer=25",
 )
 _STUDIES = ("", "incentives_view=smarter")
+_PLAY_BUTTONS, _HOURS_OF_PLAY = ("play_charge", "play_hold", "play_sell", "play_obey"), 8
 _SIZE = "Maximum SOC (MWh)"
 _SLIDERS = {_SIZE: (0.1, 1.0), "Charging efficiency (%)": (0.0, 1.0), "Forecast error (%)": (0.0, 0.25)}
 
@@ -39,6 +41,7 @@ class Visit:
     opening: float  # seconds
     errors: list[str]
     waits: list[float] = field(default_factory=list)
+    rounds: int = 0  # of Play, finished
 
 
 def main() -> int:
@@ -48,31 +51,63 @@ def main() -> int:
     parser.add_argument(
         "--one-core", action="store_true", help="confine the server to one core (Linux, Windows)"
     )
+    parser.add_argument("--play", action="store_true", help="all play in one class, whose board is open")
+    parser.add_argument(
+        "--pace", type=float, default=SECONDS_BETWEEN_MOVES, help="seconds between one's moves (default: 10)"
+    )
     args = parser.parse_args()
-    if not 0.25 <= args.minutes <= 60 or args.visitors < 3:
-        parser.error("it needs 0.25 to 60 minutes, and at least 3 visitors")
-    file = SHAPES["one-series"]()
-    with serving() as server, ThreadPoolExecutor(args.visitors) as threads:
-        process, end, memory = psutil.Process(server.pid), time.monotonic() + 60 * args.minutes, []
+    if not 0.25 <= args.minutes <= 60 or args.visitors < 3 or not 0 <= args.pace <= 60:
+        parser.error("it needs 0.25 to 60 minutes, at least 3 visitors, and a pace of 0 to 60 seconds")
+    with serving() as server, ThreadPoolExecutor(1) as threads:
+        process, memory = psutil.Process(server.pid), []
         if args.one_core:
             for thread in process.threads():
                 psutil.Process(thread.id).cpu_affinity(process.cpu_affinity()[:1])
-        visits = [threads.submit(_analyst, server, end), threads.submit(_uploader, server, file, end)]
-        visits += [threads.submit(_student, server, number, end) for number in range(args.visitors - 2)]
-        while wait(visits, timeout=0.2).not_done:
+        run = threads.submit(_game if args.play else _lab, server, args.visitors, args.minutes, args.pace)
+        while wait([run], timeout=0.2).not_done:
             memory.append(process.memory_info().rss / 1e6)
-    analyst, uploader, *students = (visit.result() for visit in visits)
-    last = max(student.opening for student in students)
-    print(f"{args.visitors} visitors opened a cold server at once; the last page came after {last:.1f} s.")
-    print(f"One ran {len(analyst.waits)} studies, of {np.median(analyst.waits):.1f} s each.")
-    size, each = len(file) / 1e6, np.median(uploader.waits)
-    print(f"One uploaded a file of {size:.1f} MB {len(uploader.waits)} times, in {each:.1f} s each.")
-    errors = [error for visit in (analyst, uploader, *students) for error in visit.errors]
-    moves = [seconds for student in students for seconds in student.waits]
+    errors, moves = run.result()
     checks = verdicts(errors, moves, memory, args.minutes)
     for figure, met in checks.items():
         print(f"  {'met   ' if met else 'MISSED'} {figure}")
     return 0 if all(checks.values()) else 1
+
+
+def _lab(server: Server, visitors: int, minutes: float, pace: float) -> tuple[list[str], list[float]]:
+    """Students on all pages, beside studies and uploads. Returns the errors, and the seconds of each move."""
+    file = SHAPES["one-series"]()
+    end = time.monotonic() + 60 * minutes
+    with ThreadPoolExecutor(visitors) as threads:
+        visits = [threads.submit(_analyst, server, end), threads.submit(_uploader, server, file, end)]
+        visits += [threads.submit(_student, server, number, pace, end) for number in range(visitors - 2)]
+    analyst, uploader, *students = (visit.result() for visit in visits)
+    last = max(student.opening for student in students)
+    print(f"{visitors} visitors opened a cold server at once; the last page came after {last:.1f} s.")
+    print(f"One ran {len(analyst.waits)} studies, of {np.median(analyst.waits):.1f} s each.")
+    size, each = len(file) / 1e6, np.median(uploader.waits)
+    print(f"One uploaded a file of {size:.1f} MB {len(uploader.waits)} times, in {each:.1f} s each.")
+    errors = [error for visit in (analyst, uploader, *students) for error in visit.errors]
+    return errors, [seconds for student in students for seconds in student.waits]
+
+
+def _game(server: Server, visitors: int, minutes: float, pace: float) -> tuple[list[str], list[float]]:
+    """Like `_lab`, with a lecturer who starts a class and keeps its board open."""
+    with visiting(server, "Play") as board, ThreadPoolExecutor(visitors) as threads:
+        board.move()
+        board.click("class_start")
+        code, end = dict(parse_qsl(board.query))["room"], time.monotonic() + 60 * minutes
+        visits = [threads.submit(_player, server, code, number, pace, end) for number in range(visitors)]
+        looks = _watch(board, visits)
+    players = [visit.result() for visit in visits]
+    last, rounds = max(player.opening for player in players), sum(player.rounds for player in players)
+    print(f"{visitors} players opened the class's link at once; the last page came after {last:.1f} s.")
+    print(f"They finished {rounds:,} rounds. The board says: {' '.join(board.headings)}")
+    print(f"It was drawn {len(looks)} times, in {np.median(looks):.2f} s each (worst {max(looks):.2f} s).")
+    errors = [*board.errors, *(error for player in players for error in player.errors)]
+    finishers = sum(player.rounds > 0 for player in players)
+    if f" {finishers} player" not in " ".join(board.headings):
+        errors.append(f"the board does not show the {finishers} players who finished a round")
+    return errors, [seconds for player in players for seconds in player.waits]
 
 
 def verdicts(errors: list[str], moves: list[float], memory: list[float], minutes: float) -> dict[str, bool]:
@@ -90,19 +125,59 @@ def verdicts(errors: list[str], moves: list[float], memory: list[float], minutes
     return checks
 
 
-def _student(server: Server, number: int, end: float) -> Visit:
+def _student(server: Server, number: int, pace: float, end: float) -> Visit:
     """Opens a page, then moves sliders to values that nobody has had."""
     random = Random(number)
     with visiting(server, _STUDENTS[number % len(_STUDENTS)]) as visitor:
         visit = Visit(visitor.move(), visitor.errors)
-        time.sleep(random.uniform(0, SECONDS_BETWEEN_MOVES))
-        for _ in _turns(SECONDS_BETWEEN_MOVES, end):
+        time.sleep(random.uniform(0, pace))
+        for _ in _turns(pace, end):
             # A lesson has sliders of its own.
             label = random.choice(
                 [label for label in _SLIDERS if label in visitor.sliders] or list(visitor.sliders)
             )
             visit.waits.append(_move(visitor, label, random))
     return visit
+
+
+def _player(server: Server, code: str, number: int, pace: float, end: float) -> Visit:
+    random = Random(number)
+    with visiting(server, f"Play?room={code}") as visitor:
+        visit = Visit(visitor.move(), visitor.errors)
+        time.sleep(random.uniform(0, pace))
+        moves = _play(visitor, visit, random)
+        visit.waits += [next(moves) for _ in _turns(pace, end)]
+    return visit
+
+
+def _play(visitor: Visitor, visit: Visit, random: Random) -> Iterator[float]:
+    """The seconds of each move, through the three rounds again and again, with offers that nobody has made."""
+    while True:
+        for _ in range(2):
+            for hour in range(1, _HOURS_OF_PLAY + 1):
+                seconds = visitor.click(
+                    random.choice([key for key in _PLAY_BUTTONS if key in visitor.buttons])
+                )
+                visit.rounds += hour == _HOURS_OF_PLAY
+                yield seconds
+            yield visitor.click("play_next")
+        values, offers = dict(parse_qsl(visitor.query)), []
+        for hour in range(1, _HOURS_OF_PLAY + 1):
+            offers.append(f"{random.uniform(5, 60):.2f}")
+            visitor.query = urlencode(values | {"offers": ",".join(offers)})
+            visit.rounds += hour == _HOURS_OF_PLAY
+            yield visitor.move()
+        visitor.query = urlencode({key: values[key] for key in ("room", "visit")})
+        yield visitor.move()
+
+
+def _watch(board: Visitor, players: list[Future[Visit]]) -> list[float]:
+    """The seconds of each redraw, until one after the players have left."""
+    fragment, looks, playing = min(board.timers, key=board.timers.__getitem__), [], True
+    while playing:
+        playing = bool(wait(players, timeout=board.timers[fragment]).not_done)
+        looks.append(board.refresh(fragment))
+    return looks
 
 
 def _analyst(server: Server, end: float) -> Visit:
