@@ -151,7 +151,7 @@ def _player(server: Server, code: str, number: int, pace: float, end: float) -> 
 
 
 def _play(visitor: Visitor, visit: Visit, random: Random) -> Iterator[float]:
-    """The seconds of each move, through the three rounds again and again, with offers that nobody has made."""
+    """The seconds of each move, through the three rounds again and again, with offers of its own."""
     while True:
         for _ in range(2):
             for hour in range(1, _HOURS_OF_PLAY + 1):

@@ -67,7 +67,7 @@ def _spec(colour: str, axis: tuple[float, float]) -> Spec:
     y = {"y": quantity("value", title=None, scale={"domain": list(axis), "nice": False}, axis=ticks)}
     x = quantity("x", scale={"domain": [0, 1]}, axis=None)
     words = y | {"x": {"value": 4}, "text": label("label")}
-    font = {"align": "left", "fontSize": _FONT, "fontWeight": 600, "color": NEUTRAL}
+    font = {"align": "left", "fontSize": _FONT, "fontWeight": 600, "color": "currentColor"}
     dot = y | {"x": x, "tooltip": [label("label", title="Profit")]}
     layers = {
         "datum.kind == 'solid'": layer("rule", y, color=NEUTRAL, strokeWidth=2.5),

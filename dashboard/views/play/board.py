@@ -28,7 +28,8 @@ _CHART_HEIGHT = 370  # pixels; the board then fits 1280 x 720
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] { padding-inline: 1.6rem; padding-bottom: 0 }
 .st-key-scores p { font-size: 1.2rem; line-height: 1.3 }
-.st-key-scores .stColumn { min-width: 205px }
+.st-key-panels { display: grid; grid-template-columns: repeat(auto-fit, minmax(205px, 1fr)) }
+.st-key-panels > * { min-width: 0 }
 .way-in { max-width: 300px; font-size: 1.2rem; line-height: 1.3; overflow-wrap: anywhere }
 .way-in img { width: 100%; display: block }
 .way-in b { display: block; font-size: 4rem; line-height: 1.1; font-family: monospace; white-space: nowrap }
@@ -37,7 +38,7 @@ _STYLE = """<style>
 
 def draw(code: str, game: Game, keep_open: Callable[[], None]) -> None:
     st.html(_STYLE)
-    left, right = side_by_side("board", (1, 6), (250, 600))
+    left, right = side_by_side("board", (1, 9), (270, 600))
     with left:
         _draw_way_in(code)
         with st.container(horizontal=True):
@@ -81,13 +82,16 @@ def _draw_scores(code: str, game: Game, keep_open: Callable[[], None]) -> None:
     count = f"{text.counted(len(players), 'player')} so far.{full}" if players else "Scan the code to play."
     st.header(f"Each dot is one player's profit. {count}", anchor=False)
     scores = {panel: [one[panel] for one in players if panel in one] for panel in _PANELS}
-    for column, (number, scheme) in zip(st.columns(len(_PANELS)), _PANELS, strict=True):
+    grid = st.container(key="panels")
+    for number, scheme in _PANELS:
         # The two prices share an axis, so that heights compare.
         pair = [panel for panel in _PANELS if (panel[0] == BIDDING) == (number == BIDDING)]
         axis = common_range([value for one in pair for value in (*scores[one], *_lines(game, *one).values())])
         title = f"{number}. {'Bidding' if number == BIDDING else 'Trading'}, {scheme_style(scheme).name}"
         lines, dots = _lines(game, number, scheme), scores[number, scheme]
-        with column:
+        if not dots:  # the best would give the answer away
+            lines.pop("Best", None)
+        with grid.container():
             st.markdown(f"**{title}**")
             show(class_scores(title, scheme, dots, lines, axis, _CHART_HEIGHT), downloadable=False)
             st.markdown(verdict(dots, lines))
@@ -109,7 +113,7 @@ def verdict(scores: Sequence[float], lines: dict[str, float]) -> str:
     said = f"**{ahead} of {len(scores)}** beat {name.lower()}"
     said += f", by {'up to ' * (ahead > 1)}{text.money(max(gains))}." if ahead else "."
     if "Best" in lines and (best := sum(text.cents(score - lines["Best"]) == 0 for score in scores)):
-        said += f" {best} reached the best."
+        said += f"  \n{best} reached the best."
     return said
 
 

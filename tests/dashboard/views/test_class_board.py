@@ -38,6 +38,7 @@ def marks(app, kind):
 
 def test_the_board_shows_each_visit_once_and_a_reload_refills_it_after_a_restart(restart):
     lecturer, code = started()
+    assert marks(lecturer, "dashed") == [[]] * 4  # the best is a secret until someone has played
     student = open_page("Play", f"room={code.lower()}&{ALL_ROUNDS}")
     assert "your rounds 1, 2 and 3" in words(student.caption)
     open_page("Play", address(student))
@@ -50,7 +51,7 @@ def test_the_board_shows_each_visit_once_and_a_reload_refills_it_after_a_restart
     assert marks(lecturer, "solid") == [[550], [500], [1100], [500]]
     assert marks(lecturer, "dashed") == [[1100], [], [], []]
     said = words(lecturer.markdown)
-    assert "**1 of 2** beat obeying, by $550.00. 1 reached the best." in said
+    assert "**1 of 2** beat obeying, by $550.00.  \n1 reached the best." in said
     assert "**0 of 1** beat obeying." in said
     assert "**1 of 1** beat honest bids, by $140.00." in said
     restart()
