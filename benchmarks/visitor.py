@@ -85,7 +85,7 @@ class Visitor:
         charts = 0
         while not _is_last(reply := self._receive()):
             charts += reply.delta.new_element.HasField("vega_lite_chart")
-        if not charts:
+        if not charts and not any(key.startswith("play_") for key in self.buttons):  # a game has no chart
             self.errors.append(f"no chart was drawn on {self._page or 'the landing page'}")
 
     def start(self, label: str | None = None, value: float = 0.0) -> None:

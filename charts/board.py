@@ -11,19 +11,19 @@ import pandas as pd
 
 from . import figures
 from .chart import Chart
-from .colours import NEUTRAL
 from .schemes import scheme_style
 from .specs import Spec, finished, label, layer, quantity
 
 _FONT = 16  # pixels; it is read from the back of a room
+_INK = "currentColor"  # the page's text, in either theme
 _ROWS = 25  # about as many dots as fit above each other
 _STEP = 0.075  # between neighbours, as a share of the width
 
 
 def common_range(values: Sequence[float]) -> tuple[float, float]:
-    """An axis for all of `values`, with space for a label above the highest and below the lowest."""
+    """An axis for all of `values`, and zero."""
     low, high = min(0.0, *values), max(0.0, *values)
-    margin = 1.0 if figures.is_zero(high - low) else 0.12 * (high - low)
+    margin = 1.0 if figures.is_zero(high - low) else 0.04 * (high - low)
     return low - margin, high + margin
 
 
@@ -44,9 +44,7 @@ def class_scores(
         marks.append((kind, f"{name} {figures.dollars(value).removesuffix('.00')}", value))
     rows = pd.DataFrame(marks, columns=["kind", "label", "value"])
     rows["x"] = [*_side_by_side(scores, (axis[1] - axis[0]) / _ROWS), *[0.0] * (len(rows) - len(scores))]
-    # Each label stands on the side away from the other line, so the two never overlap.
-    rows["above"] = rows["value"] >= max(value for _, value in [(first, level), *others])
-    spec = _spec(scheme_style(scheme).colour, axis)
+    spec = _spec(scheme_style(scheme).colour, axis, crowded=len(scores) > 40)
     return Chart(title, spec, rows, height, lambda: pd.DataFrame({"Profit ($)": scores}))
 
 
@@ -62,18 +60,20 @@ def _side_by_side(scores: Sequence[float], near: float) -> np.ndarray:
 
 
 @lru_cache(maxsize=32)
-def _spec(colour: str, axis: tuple[float, float]) -> Spec:
+def _spec(colour: str, axis: tuple[float, float], crowded: bool) -> Spec:
     ticks = {"labelFontSize": _FONT - 2, "tickCount": 5, "format": "$,~f", "grid": False}
     y = {"y": quantity("value", title=None, scale={"domain": list(axis), "nice": False}, axis=ticks)}
     x = quantity("x", scale={"domain": [0, 1]}, axis=None)
-    words = y | {"x": {"value": 4}, "text": label("label")}
-    font = {"align": "left", "fontSize": _FONT, "fontWeight": 600, "color": "currentColor"}
     dot = y | {"x": x, "tooltip": [label("label", title="Profit")]}
-    layers = {
-        "datum.kind == 'solid'": layer("rule", y, color=NEUTRAL, strokeWidth=2.5),
-        "datum.kind == 'dashed'": layer("rule", y, color=NEUTRAL, strokeWidth=2.5, strokeDash=[7, 5]),
-        "datum.kind == 'dot'": layer("circle", dot, color=colour, size=150, opacity=0.75),
-        "datum.kind != 'dot' && datum.above": layer("text", words, baseline="bottom", dy=-8, **font),
-        "datum.kind != 'dot' && !datum.above": layer("text", words, baseline="top", dy=9, **font),
-    }
-    return finished({"layer": [one | {"transform": [{"filter": test}]} for test, one in layers.items()]})
+    layers = [("dot", layer("circle", dot, color=colour, size=90 if crowded else 170, opacity=0.8))]
+    # The lines are named above the plot, where no dot can hide the words.
+    for kind, dash, top in (("solid", [1, 0], -38), ("dashed", [6, 4], -17)):
+        look = {"color": _INK, "strokeWidth": 2, "strokeDash": dash}
+        words = {"text": label("label")}
+        layers += [
+            (kind, layer("rule", y, **look)),
+            (kind, layer("rule", {}, x=-38, x2=-12, y=top, **look)),
+            (kind, layer("text", words, x=-5, y=top, align="left", fontSize=_FONT, color=_INK)),
+        ]
+    only = [one | {"transform": [{"filter": f"datum.kind == '{kind}'"}]} for kind, one in layers]
+    return finished({"layer": only})

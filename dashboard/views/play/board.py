@@ -24,7 +24,7 @@ from engine.studies.play import SCHEME_OF_ROUND, Game
 BIDDING = 3  # the round
 _PANELS = (*SCHEME_OF_ROUND.items(), *((BIDDING, scheme) for scheme in SCHEME_OF_ROUND.values()))
 _SECONDS_BETWEEN_LOOKS = 2
-_CHART_HEIGHT = 370  # pixels; the board then fits 1280 x 720
+_CHART_HEIGHT = 390  # pixels; the board then fits 1280 x 720
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] { padding-inline: 1.6rem; padding-bottom: 0 }
 .st-key-scores p { font-size: 1.2rem; line-height: 1.3 }

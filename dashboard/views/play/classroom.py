@@ -177,7 +177,3 @@ def _entered(scores: Scores) -> str:
     if not rounds:
         return "Each round that you finish goes on its board."
     return f"On its board: your round{'s' * (len(rounds) > 1)} {text.names(rounds)}."
-
-
-def finished(*_: object) -> None:
-    pass
