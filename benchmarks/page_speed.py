@@ -1,4 +1,4 @@
-"""How long an uncached slider move and a first chart take, against a bare page. Run: make bench-pages"""
+"""How long a slider move, a move in Play and a first chart take, against a bare page. Run: make bench-pages"""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .server import ROOT, Server, serving, streamlit_run
 from .visitor import visiting
 
 LABEL = "Maximum SOC (MWh)"
-PAGES = {"Overview": "", "Dispatch": "Dispatch", "Pricing": "Pricing"}
+PAGES = {"Overview": "", "Dispatch": "Dispatch", "Pricing": "Pricing", "Play": "Play"}
 MOVES, WARM_UP, STARTS, TARGET = 40, 2, 5, 2.5
 _BARE = ROOT / "benchmarks" / "bare_page.py"
 _FIRST_CHART = """() => document.querySelector('[data-testid=stVegaLiteChart] .role-mark path')
@@ -35,7 +35,8 @@ _STOPWATCH = """() => {
                 timer = setTimeout(() => { watcher.disconnect(); resolve((last - pressed) / 1000); }, 400);
         });
         watcher.observe(app, {attributes: true, attributeFilter: ['data-test-script-state']});
-        const parts = '[data-testid=stVegaLiteChart], [data-testid=stMetric], [data-testid=stPageLink]';
+        const parts = '[data-testid=stVegaLiteChart], [data-testid=stMetric], [data-testid=stPageLink],'
+            + '.st-key-game';
         for (const part of document.querySelectorAll(parts))
             watcher.observe(part, {subtree: true, childList: true, attributes: true, characterData: true});
     });
@@ -83,14 +84,26 @@ def _in_browser(targets: dict[str, tuple[Server, str]]) -> dict[str, float]:
             # Each page has a day of its own, or one would fill the cache for the next.
             pages[name].goto(f"{server.url}/{path}?day={number}")
             settle(pages[name])
-            slider(pages[name], LABEL).focus()
-        rounds = [{name: _press(page) for name, page in pages.items()} for _ in range(WARM_UP + MOVES)]
+            if name != "Play":
+                slider(pages[name], LABEL).focus()
+        rounds = [
+            {
+                name: _press(page, _play_move(move)[1] if name == "Play" else "ArrowRight")
+                for name, page in pages.items()
+            }
+            for move in range(WARM_UP + MOVES)
+        ]
     return {name: median(one[name] for one in rounds[WARM_UP:]) for name in targets}
 
 
-def _press(page: Page) -> float:
+def _play_move(number: int) -> tuple[str, str]:
+    """A button and its key. Play holds for six hours, and undoes them."""
+    return ("play_undo", "u") if number // 6 % 2 else ("play_hold", "2")
+
+
+def _press(page: Page, key: str) -> float:
     page.evaluate(_STOPWATCH)
-    page.keyboard.press("ArrowRight")
+    page.keyboard.press(key)
     return page.evaluate("window.moved")
 
 
@@ -101,7 +114,9 @@ def _on_server(targets: dict[str, tuple[Server, str]]) -> dict[str, float]:
             visitor.move()
         rounds = [
             {
-                name: visitor.move(LABEL, 5.01 + move / 2 + number / 10)
+                name: visitor.click(_play_move(move)[0])
+                if name == "Play"
+                else visitor.move(LABEL, 5.01 + move / 2 + number / 10)
                 for number, (name, visitor) in enumerate(visitors.items())
             }
             for move in range(WARM_UP + MOVES)

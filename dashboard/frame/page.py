@@ -37,6 +37,11 @@ PAGES = {
 }
 _ONE_DAY_PAGES = ("Overview", "Dispatch", "Pricing", "Network")
 _MOST_MESSAGES = 8
+_TWO_ROWS_ON_A_PHONE = """@media (max-width: 640px) {
+    .st-key-navigation { column-gap: 0 }
+    .st-key-navigation a { padding-inline: 0.4rem }
+}"""
+_CLEAR_OF_THE_EDGE = "[data-testid=stMainBlockContainer] { margin-top: 0.6rem }"  # an iframe has no header
 
 
 @drawing()
@@ -50,8 +55,7 @@ def show_page(
     quick_moves.forbid()
     st.set_page_config(f"{name} · TLMP Lab", "🔋", layout="wide")
     rerun_on_reconnecting()
-    if st.context.is_embedded:  # with no header above it, the navigation would touch the frame's edge
-        st.html("<style>[data-testid=stMainBlockContainer] { margin-top: 0.6rem }</style>")
+    st.html(f"<style>{_TWO_ROWS_ON_A_PHONE}{_CLEAR_OF_THE_EDGE * bool(st.context.is_embedded)}</style>")
     state = link.read_address_bar()
     try:
         market = read_market()
@@ -103,7 +107,7 @@ def _moved(drawn: Market) -> Market:
 def _content(name: str, market: Market, draw: Callable[[Market], None]) -> None:
     state = link.current()
     top, messages = (
-        st.container(horizontal=True, gap="xsmall", vertical_alignment="center"),
+        st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="navigation"),
         st.empty(),
     )
     with top:
@@ -165,10 +169,9 @@ def _offer_command(command: str, case: Case, note: str) -> None:
     st.code(f"tlmp-lab {command}", language="bash", wrap_lines=True)
     if note:
         st.caption(note)
-    storage = list(case.storage)
-    for position, unit in enumerate(case.storage):
+    for unit in case.units:
         name = shell_name(unit.name)
         if name != unit.name and unit_flag(unit.name) in command:
-            storage[position] = unit.replace(name=name)
+            case = case.replace_unit(unit.name, name=name)
             st.caption(text.plain(f"The saved case calls {unit.name} {name}, which any shell can read."))
-    case_download(case.replace(storage=storage), "budget_case")
+    case_download(case, "budget_case")

@@ -11,6 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.drawing.show import download
+from dashboard.frame.page import page_link
 from dashboard.jobs.budget import OverBudget
 from dashboard.state import play_link
 from dashboard.state.controls import round_up
@@ -19,7 +20,7 @@ from engine.studies.play import Bid, Bidding, Game, bids_text
 
 from . import parts, strip, verdicts
 from .games import all_day_offers, bidding_of
-from .verdicts import money
+from .strip import whole_dollars
 
 _TASK = (
     "Now you must obey, but **you name your prices**, and the market clears again. You sell when power is "
@@ -52,6 +53,7 @@ def draw_round(game: Game) -> None:
                 said += f" {verdicts.hint(game, all_day_offers(game))}"
         st.markdown(said)
         parts.way_on(3, len(bids), keep)
+        page_link("Lessons", "Go on with a short lesson", icon=":material/arrow_forward:")
         download("Round 3", partial(_table, game, bids, day))
 
 
@@ -63,9 +65,12 @@ def _strip(game: Game, bids: Sequence[Bid], day: Bidding) -> None:
         strip.price_row("R-LMP price", lmp, "lmp", now),
         strip.money_row("TLMP", [one.tlmp[unit.name] for one in day.bound]),
         strip.money_row("Offer", [bid.offer for bid in bids]),
+        strip.money_row("Bid", [bid.bid for bid in bids]),
         strip.move_row("You", day.moves),
     ]
-    strip.draw_strip(game, now, rows, "in MW." + " Pale prices assume honest bids." * (now < game.intervals))
+    strip.draw_strip(
+        game, now, rows, "in MW." + " Pale prices assume honest bids." * (now < game.intervals), lmp
+    )
 
 
 def _turn(
@@ -78,10 +83,13 @@ def _turn(
     now, true, period = len(bids), game.true_bid(len(bids)), strip.period(game)
     strip.draw_gauge(game, day.bound[-1].soc_mwh[game.battery.name] if now else game.battery.initial_mwh)
     low, high, step = _price_range(game)
-    labels = (f"Offer to sell (true cost {money(true.offer)})", f"Bid to charge (true {money(true.bid)})")
+    labels = (
+        f"Offer to sell (true cost {whole_dollars(true.offer)})",
+        f"Bid to charge (true value {whole_dollars(true.bid)})",
+    )
     # A slider keeps its place from one interval to the next, but not from one market to another.
     keys = [f"play {side} {low} {high} {game.true_bid(0)}" for side in Bid._fields]
-    with st.container(horizontal=True, wrap=False):
+    with parts.row("play_bids"):
         for label, key, price in zip(labels, keys, bids[-1] if bids else true, strict=True):
             st.session_state.setdefault(key, min(max(price, low), high))
             st.slider(label, low, high, step=step, format="$%g", key=key)
@@ -99,7 +107,7 @@ def _turn(
             "play_submit",
             type="primary",
             width="stretch",
-            shortcut="B",
+            shortcut="Ctrl+Enter",  # a plain key is not heard while a slider has the focus
             on_click=lambda: store([*bids, chosen()]),
         )
     with parts.row("play_tools"):

@@ -77,7 +77,10 @@ def _task(game: Game, number: int) -> str:
     if len(true) > 1 or bid or game.battery.discharge_steps or game.battery.discharge_quadratic:
         costs = "Each button shows its profit, after your own costs."
     name = text.plain(game.battery.name) if len(game.case.storage) > 1 else "a battery"
-    return f"You run {name}: **charge cheap, sell dear**. {costs} The operator has a plan, but you decide."
+    return (
+        f"You run {name} at the usual price, R-LMP: **charge cheap, sell dear**. {costs} "
+        "The operator has a plan, but you decide."
+    )
 
 
 def _strip(game: Game, scheme: str, moves: Sequence[Move]) -> None:
@@ -91,10 +94,7 @@ def _strip(game: Game, scheme: str, moves: Sequence[Move]) -> None:
     if now == game.intervals and game.best_moves[scheme] != game.asked:
         tied = not text.cents(game.best[scheme] - game.score(moves, scheme))
         rows += [] if tied else [strip.move_row("Best", game.best_moves[scheme])]
-    note = (
-        f"in MW. Prices run from {' to '.join(map(strip.whole_dollars, (min(prices), max(prices))))} a MWh."
-    )
-    strip.draw_strip(game, now, rows, note + " Dashed: R-LMP." * (ghost is not None))
+    strip.draw_strip(game, now, rows, "in MW." + " Dashed: R-LMP." * (ghost is not None), prices)
 
 
 def _turn(game: Game, scheme: str, moves: Sequence[Move], store: Store) -> None:

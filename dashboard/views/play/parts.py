@@ -7,12 +7,19 @@ from typing import Any
 
 import streamlit as st
 
+from charts import colours
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import play_link
 from dashboard.words import text
 
+from .strip import CHARGE, SELL
+
 # Buttons of a thumb's size, which share one row. A touch screen has no use for their keys.
-_STYLE = """<style>
+_STYLE = """
+@media (min-width: 641px) { .st-key-game { margin-top: 0.8rem } }
+.st-key-play_bids > * { flex: 1 1 200px }
+.st-key-play_moves button { position: relative }
+.st-key-play_moves kbd { position: absolute; top: 2px; right: 4px }
 .st-key-play_moves button { min-height: 3.6rem; padding-inline: 0.2rem }
 .st-key-play_moves button p { white-space: normal; line-height: 1.25 }
 .st-key-play_moves > * { flex: 1 1 0; min-width: 0 }
@@ -22,12 +29,16 @@ _STYLE = """<style>
     .st-key-game [data-testid=stHorizontalBlock]:has(> .stColumn) { row-gap: 0.4rem }
     [data-testid=stMain] h1 { font-size: 1.45rem; padding-block: 0.2rem 0.6rem }
 }
-</style>"""
+"""
+_COLOURS = "".join(
+    f".st-key-play_{move} button:enabled {{ background: {colour}; border-color: {colour} }}"
+    for move, colour in (("charge", CHARGE), ("hold", colours.NEUTRAL), ("sell", SELL))
+)
 
 
 def layout(task: str, fault: str | None) -> tuple[Any, Any]:
     """The places of the strip and of the controls."""
-    st.html(_STYLE)
+    st.html(f"<style>{_STYLE}{_COLOURS}</style>")
     with st.container(gap="xsmall"):
         st.markdown(task)
         if fault:

@@ -16,11 +16,12 @@ from charts import colours, figures
 from engine.arrays import Floats
 from engine.studies.play import Game, Move
 
-_CHARGE, _SELL = "#14866d", "#a5459a"
+CHARGE, SELL = "#14866d", "#a5459a"
 _HEADING, _LEAST_COLUMN = 58, 31  # pixels; narrower columns keep their colours and lose their words
+_DENSE = ".strip span { display: none } .strip p i { display: inline }"
 _STYLE = f"""
-.strip {{ container-type: inline-size; --bars: clamp(64px, 100vh - 690px, 150px) }}
-@media (min-width: 900px) {{ .strip {{ --bars: clamp(80px, 100vh - 560px, 220px) }} }}
+.strip {{ container-type: inline-size; --bars: clamp(64px, 100svh - 640px, 150px) }}
+@media (min-width: 900px) {{ .strip {{ --bars: clamp(80px, 100svh - 520px, 260px) }} }}
 .strip table {{ width: 100%; table-layout: fixed; border-collapse: collapse; font-size: 0.9rem }}
 .strip :is(td, th) {{ border: 0; padding: 2px 1px; text-align: center; white-space: nowrap }}
 .strip th {{ width: {_HEADING}px; text-align: left; font-weight: 600; white-space: normal; line-height: 1.1 }}
@@ -30,15 +31,16 @@ _STYLE = f"""
 .strip .plot span {{ inset-inline: -4px }}
 .strip .ghost {{ border: 1.5px dashed {colours.SCHEMES["lmp"]} }}
 .strip .move {{ height: 1.7rem; line-height: 1.7rem; border-radius: 4px; background: {colours.NEUTRAL}22 }}
-.strip .charge {{ background: {_CHARGE}; color: white }}
-.strip .sell {{ background: {_SELL}; color: white }}
+.strip .charge {{ background: {CHARGE}; color: white }}
+.strip .sell {{ background: {SELL}; color: white }}
 .strip .unknown {{ background: none }}
 .strip p {{ margin: 0.2rem 0 0; font-size: 0.8rem; opacity: 0.8 }}
+.strip p i {{ display: none; font-style: normal }}
 .strip p b {{ padding: 0 0.35rem; border-radius: 3px; font-weight: 400 }}
 @container (max-width: 520px) {{ .strip table {{ font-size: 0.75rem }} }}
 .gauge {{ display: flex; align-items: center; gap: 0.6rem; white-space: nowrap }}
 .gauge div {{ flex: 1; height: 1.5rem; padding: 2px; border: 2px solid; border-radius: 5px }}
-.gauge i {{ display: block; height: 100%; border-radius: 2px; background: {_CHARGE} }}
+.gauge i {{ display: block; height: 100%; border-radius: 2px; background: {CHARGE} }}
 """
 
 
@@ -48,7 +50,7 @@ class Row:
     cells: Sequence[str]  # HTML, from the first interval on
 
 
-def draw_strip(game: Game, now: int, rows: Sequence[Row], note: str) -> None:
+def draw_strip(game: Game, now: int, rows: Sequence[Row], note: str, prices: Floats) -> None:
     count = game.intervals
     every = 1 if count <= 12 else 6
     times = [str(one + 1) if one % every == 0 else _words(str(one + 1)) for one in range(count)]
@@ -57,10 +59,9 @@ def draw_strip(game: Game, now: int, rows: Sequence[Row], note: str) -> None:
         cells = [*row.cells, *[""] * (count - len(row.cells))]
         data = "".join(f"<td{' class=now' * (one == now)}>{cell}</td>" for one, cell in enumerate(cells))
         lines.append(f"<tr><th scope=row>{row.heading}</th>{data}</tr>")
-    dense = (
-        f"@container (max-width: {_HEADING + _LEAST_COLUMN * count}px) {{ .strip span {{ display: none }} }}"
-    )
+    dense = f"@container (max-width: {_HEADING + _LEAST_COLUMN * count}px) {{ {_DENSE} }}"
     key = f"<b class=charge>▼ charge</b> <b class=sell>▲ sell</b> {escape(note)}"
+    key += f" <i>Prices run from {whole_dollars(prices.min())} to {whole_dollars(prices.max())} a MWh.</i>"
     st.html(
         f"<div class=strip><style>{_STYLE}{dense}</style><table>{''.join(lines)}</table><p>{key}</p></div>"
     )
@@ -105,7 +106,7 @@ def draw_gauge(game: Game, soc: float, profit: float | None = None) -> None:
     full = min(max(soc / most, 0.0), 1.0) if most else 0.0
     earned = "" if profit is None else f"<span>Profit <b>{whole_dollars(profit)}</b></span>"
     st.html(
-        f"<div class=gauge><span><b>{figures.number(soc)}</b> of {figures.number(most)} MWh</span>"
+        f"<div class=gauge><span>Stored <b>{figures.number(soc)}</b> of {figures.number(most)} MWh</span>"
         f'<div aria-hidden=true><i style="width:{full:.1%}"></i></div>{earned}</div>'
     )
 

@@ -93,11 +93,13 @@ def after_bidding(game: Game, bids: Sequence[Bid], day: Bidding) -> str:
     name, honest = game.battery.name, game.prices["tlmp"]
     moved = np.array([(one.tlmp[name], one.tlmp_charge[name]) for one in day.bound])
     worth = (moved - honest) * np.array(day.moves) * (1, -1)
-    one, side = map(int, np.unravel_index(worth.argmax(), worth.shape))
+    for side, trade in enumerate(("sold", "charged")):
+        if text.cents(worth[one := int(worth[:, side].argmax()), side]) > 0:
+            said += f" In {period(game)} {one + 1} you {trade} at a TLMP of {money(moved[one, side])}"
+            said += f", where honest bids make it {money(honest[one, side])}."
     return (
-        f"{said} In {period(game)} {one + 1} they moved the TLMP that you {('sold', 'charged')[side]} at "
-        f"from {money(honest[one, side])} to {money(moved[one, side])}.\n\nThis is **what TLMP does not "
-        "cure**: it takes away the gain from disobeying, but not the gain from moving your own price."
+        f"{said}\n\nThis is **what TLMP does not cure**: it takes away the gain from disobeying, but not the "
+        "gain from moving your own price."
     )
 
 

@@ -104,7 +104,9 @@ def test_no_play_beats_obeying_under_tlmp_and_the_best_under_rlmp_gains_the_loc(
         assert game.obeying[scheme] == pytest.approx(one.revenue[0, unit] - one.cost[0, unit], abs=slack)
     best, fault = game.read_moves(moves_text(game.best_moves["lmp"]))
     assert fault is None
-    assert game.score(best, "lmp") - game.obeying["lmp"] == pytest.approx(books["lmp"].loc[0, unit], abs=slack)
+    assert game.score(best, "lmp") - game.obeying["lmp"] == pytest.approx(
+        books["lmp"].loc[0, unit], abs=slack
+    )
 
     plays = [best, *(game.continued([], choice) for choice in ("charge", "hold", "sell"))]
     for moves in plays + [_random_play(game, random) for _ in range(4)]:
