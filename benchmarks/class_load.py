@@ -161,12 +161,13 @@ def _play(visitor: Visitor, visit: Visit, random: Random) -> Iterator[float]:
                 visit.rounds += hour == _HOURS_OF_PLAY
                 yield seconds
             yield visitor.click("play_next")
-        values, offers = dict(parse_qsl(visitor.query)), []
         for hour in range(1, _HOURS_OF_PLAY + 1):
-            offers.append(f"{random.uniform(5, 60):.2f}")
-            visitor.query = urlencode(values | {"offers": ",".join(offers)})
+            offer = next(label for label in visitor.sliders if label.startswith("Offer to sell"))
+            yield _move(visitor, offer, random)
+            seconds = visitor.click("play_submit")
             visit.rounds += hour == _HOURS_OF_PLAY
-            yield visitor.move()
+            yield seconds
+        values = dict(parse_qsl(visitor.query))
         visitor.query = urlencode({key: values[key] for key in ("room", "visit")})
         yield visitor.move()
 

@@ -70,9 +70,10 @@ def _spec(colour: str, axis: tuple[float, float], crowded: bool) -> Spec:
     for kind, dash, top in (("solid", [1, 0], -38), ("dashed", [6, 4], -17)):
         look = {"color": _INK, "strokeWidth": 2, "strokeDash": dash}
         words = {"text": label("label")}
+        sample = {"x": {"value": -38}, "x2": {"value": -12}, "y": {"value": top}}
         layers += [
             (kind, layer("rule", y, **look)),
-            (kind, layer("rule", {}, x=-38, x2=-12, y=top, **look)),
+            (kind, layer("rule", sample, **look)),
             (kind, layer("text", words, x=-5, y=top, align="left", fontSize=_FONT, color=_INK)),
         ]
     only = [one | {"transform": [{"filter": f"datum.kind == '{kind}'"}]} for kind, one in layers]

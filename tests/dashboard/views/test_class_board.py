@@ -4,7 +4,9 @@ from urllib.parse import urlencode
 
 import pyarrow as pa
 import pytest
+from playwright.sync_api import expect
 
+from benchmarks.browser import PHONE, settle
 from dashboard.jobs import rooms
 from dashboard.jobs.rooms import ROOMS
 from dashboard.views.play import board
@@ -92,3 +94,24 @@ def test_the_download_has_a_row_for_each_dot():
         "1,3,TLMP,640.0,,,500.0",
         "2,2,TLMP,300.0,500.0,500.0,",
     ]
+
+
+def test_a_projected_board_fills_by_itself_as_a_careless_student_plays(server, visit):
+    projector = visit(f"{server.url}/Play", (1280, 720))
+    projector.get_by_role("button", name="Start a class").click()
+    code = projector.locator(".way-in b").inner_text()
+    expect(projector.locator(".way-in a")).to_have_attribute("href", f"{server.url}/Play?room={code}")
+    phone = visit(f"{server.url}/Play?moves={GREEDY.removesuffix(',0')}", PHONE)
+    phone.get_by_role("button", name="Join a class").click()
+    phone.get_by_label("The code on the board").fill(code.lower())
+    phone.keyboard.press("Enter")
+    expect(phone.get_by_text("You are in class")).to_be_visible()
+    phone.locator(".st-key-play_hold button").dblclick()
+    expect(projector.get_by_text("1 of 1 beat obeying, by $550.00")).to_be_in_viewport(ratio=1)
+    phone.go_back()
+    settle(phone)
+    phone.reload()
+    phone.locator(".st-key-play_charge button").click()  # 10 MWh at $30, never sold
+    expect(projector.get_by_text("1 of 1 beat obeying, by $250.00")).to_be_visible()
+    for part in (".way-in", ".st-key-panels"):
+        expect(projector.locator(part)).to_be_in_viewport(ratio=1)
