@@ -1,4 +1,4 @@
-"""How long a slider move, a move in Play and a first chart take, against a bare page. Run: make bench-pages"""
+"""How long an uncached move and a first chart take, against a bare page. Run: make bench-pages"""
 
 from __future__ import annotations
 

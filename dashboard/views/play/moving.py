@@ -104,16 +104,19 @@ def _turn(game: Game, scheme: str, moves: Sequence[Move], store: Store) -> None:
     asked = f"The operator asks you to **{strip.in_words(game.asked[now])}**"
     strip.draw_gauge(game, game.soc(moves)[-1], game.score(moves, scheme))
     st.markdown(
-        f"**{strip.period(game).capitalize()} {now + 1} of {game.intervals}.** The price is **{price}**.  \n"
+        f"**{strip.period(game).capitalize()} {now + 1} of {game.intervals}.** The price per MWh is **{price}**.  \n"
         + asked
         + ("." if "obey" in choices else ", but you cannot.")
     )
     with parts.row("play_moves"):
         for name, key in _KEYS.items():
             played = [*moves, choices[name]] if name in choices else moves
-            earned = money(game.earnings(played, scheme)[-1], signed=True) if name in choices else "–"
+            outcome = "not possible"
+            if name in choices:
+                earned = money(game.earnings(played, scheme)[-1], signed=True)
+                outcome = f"{text.number(abs(choices[name].net))} MW  \n{earned}"
             st.button(
-                f"**{name.capitalize()}**  \n{earned}",
+                f"**{name.capitalize()}**  \n{outcome}",
                 f"play_{name}",
                 type="secondary" if name == "obey" else "primary",
                 width="stretch",

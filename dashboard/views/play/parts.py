@@ -42,7 +42,7 @@ def layout(task: str, fault: str | None) -> tuple[Any, Any]:
     with st.container(gap="xsmall"):
         st.markdown(task)
         if fault:
-            st.warning(f"{text.plain(fault)} Those before it count, and you can play on from there.")
+            st.warning(f"{text.plain(fault)} Those before it count.")
     left, right = side_by_side("game", (4, 3), (400, 340))
     return left.container(gap="xsmall"), right.container(gap="xsmall")
 

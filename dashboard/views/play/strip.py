@@ -31,6 +31,7 @@ _STYLE = f"""
 .strip .plot span {{ inset-inline: -4px }}
 .strip .ghost {{ border: 1.5px dashed {colours.SCHEMES["lmp"]} }}
 .strip .move {{ height: 1.7rem; line-height: 1.7rem; border-radius: 4px; background: {colours.NEUTRAL}22 }}
+.strip .move {{ overflow: hidden }}
 .strip .charge {{ background: {CHARGE}; color: white }}
 .strip .sell {{ background: {SELL}; color: white }}
 .strip .unknown {{ background: none }}
@@ -90,10 +91,8 @@ def move_row(heading: str, moves: Sequence[Move]) -> Row:
     cells = []
     for move in moves:
         kind, mark = ("sell", "▲") if move.net > 0 else ("charge", "▼") if move.charge else ("hold", "–")
-        said, shown = in_words(move), mark if kind == "hold" else mark + _short(abs(move.net))
-        cells.append(
-            f'<div class="move {kind}" role=img aria-label="{said}" title="{said}">{_words(shown)}</div>'
-        )
+        said, shown = in_words(move), mark if kind == "hold" else mark + _words(_short(abs(move.net)))
+        cells.append(f'<div class="move {kind}" role=img aria-label="{said}" title="{said}">{shown}</div>')
     return Row(heading, cells or ['<div class="move unknown"></div>'])
 
 

@@ -3,6 +3,7 @@ import pytest
 from dashboard.state import play_link
 from engine import example, run
 from tests.dashboard.app import HOSTILE_NAME, checked, metrics, open_page, words
+from tests.engine.random_cases import market_with_additions, random_network
 
 GREEDY = "-10,-10,0,0,0,10,10,0"
 
@@ -75,6 +76,16 @@ def test_the_sidebars_second_battery_can_be_obeyed_to_the_cent():
     profit = run(case).books["tlmp"].profit[0, -1]
     assert shown["You"] == shown["Obeying"] == shown["Best possible"]
     assert float(shown["You"].replace(",", "")) == pytest.approx(profit, abs=0.005)
+
+
+@pytest.mark.parametrize("case", [market_with_additions(1), market_with_additions(2), random_network(4)])
+def test_every_round_copes_with_an_awkward_market(case):
+    offers = ",".join(["1"] * case.intervals)
+    app = open_page("Play", f"offers={offers}", case)
+    for _ in range(2):
+        press(app, *["obey"] * case.intervals, "next")
+    assert "Honest bids" in words(app.markdown)
+    assert not press(app, "undo", "submit").error
 
 
 def test_a_market_that_cannot_be_played_says_why_and_has_a_way_out():
