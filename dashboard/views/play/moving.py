@@ -104,9 +104,8 @@ def _turn(game: Game, scheme: str, moves: Sequence[Move], store: Store) -> None:
     asked = f"The operator asks you to **{strip.in_words(game.asked[now])}**"
     strip.draw_gauge(game, game.soc(moves)[-1], game.score(moves, scheme))
     st.markdown(
-        f"**{strip.period(game).capitalize()} {now + 1} of {game.intervals}.** The price per MWh is **{price}**.  \n"
-        + asked
-        + ("." if "obey" in choices else ", but you cannot.")
+        f"**{strip.period(game).capitalize()} {now + 1} of {game.intervals}.** "
+        f"The price per MWh is **{price}**.  \n" + asked + ("." if "obey" in choices else ", but you cannot.")
     )
     with parts.row("play_moves"):
         for name, key in _KEYS.items():

@@ -20,7 +20,7 @@ _STYLE = """
 .st-key-play_bids > * { flex: 1 1 200px }
 .st-key-play_moves button { position: relative }
 .st-key-play_moves kbd { position: absolute; top: 2px; right: 4px }
-.st-key-play_moves button { min-height: 3.6rem; padding-inline: 0.2rem }
+.st-key-play_moves button { min-height: 3.9rem; padding-inline: 0.2rem }
 .st-key-play_moves button p { white-space: normal; line-height: 1.25 }
 .st-key-play_moves > * { flex: 1 1 0; min-width: 0 }
 .st-key-play_tools button { min-height: 2.8rem }

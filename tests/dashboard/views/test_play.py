@@ -14,6 +14,10 @@ def press(app, *keys):
     return app
 
 
+def obey_all_day(app):
+    return checked(app.menu_button("play_rest").click("obey").run())
+
+
 def in_link(app, key):
     value = app.query_params.get(key)
     return value[0] if isinstance(value, list) else value
@@ -72,7 +76,7 @@ def test_the_sidebars_second_battery_can_be_obeyed_to_the_cent():
     case = example("two-batteries")
     name = case.storage[1].name
     app = open_page("Play", "battery=2&round=2", case.replace_unit(name, name=HOSTILE_NAME))
-    shown = metrics(press(app, *["obey"] * 24))
+    shown = metrics(obey_all_day(app))
     profit = run(case).books["tlmp"].profit[0, -1]
     assert shown["You"] == shown["Obeying"] == shown["Best possible"]
     assert float(shown["You"].replace(",", "")) == pytest.approx(profit, abs=0.005)
@@ -83,7 +87,7 @@ def test_every_round_copes_with_an_awkward_market(case):
     offers = ",".join(["1"] * case.intervals)
     app = open_page("Play", f"offers={offers}", case)
     for _ in range(2):
-        press(app, *["obey"] * case.intervals, "next")
+        press(obey_all_day(app), "next")
     assert "Honest bids" in words(app.markdown)
     assert not press(app, "undo", "submit").error
 
