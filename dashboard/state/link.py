@@ -41,7 +41,7 @@ FOLLOWING_KEYS = ("interval", "hand_interval", "unit", "line")
 PAGE_KEYS = (
     *("dispatch_view", "pricing_view", "incentives_view", "theorem", "data_view", "lesson", "answer"),
     *("rivals", "x", "side", "maker", "prices", "scheme", "uniform", "hand_start", "markets", "first_seed"),
-    *("try1", "try2"),
+    *("try1", "try2", "own"),
 )
 GAME_KEYS = ("round", "moves", "moves1", "moves2", "offers", "bids")
 ROOM_KEYS = ("room", "board", "visit")
