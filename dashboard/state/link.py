@@ -45,8 +45,11 @@ PAGE_KEYS = (
 )
 GAME_KEYS = ("round", "moves", "moves1", "moves2", "offers", "bids")
 ROOM_KEYS = ("room", "board", "visit")
+PROJECTOR = "projector"
 PIN = "pin."  # before the key of a setting
 _KEYS = {*CASE_KEYS, *BATTERY_KEYS, *MARKET_KEYS, *PLACE_KEYS, *PAGE_KEYS, "play", *GAME_KEYS, *ROOM_KEYS}
+_KEYS.add(PROJECTOR)
+_PACKED = {"own": "The lesson in it", "case": "The case in it"}
 _FURTHER_BATTERY = re.compile(rf"({'|'.join(BATTERY_KEYS)})\.[1-9][0-9]{{0,3}}")
 _MOST_VALUES = 200
 _stand_in = threading.local()  # not in the session, where an interrupted run could leave it
@@ -87,7 +90,7 @@ class Link:
         text = self.values.pop(key)
         # A visitor's own change can outdate a choice, such as a witness day. That needs no message.
         if self.from_outside:
-            what = "The case in it" if key == "case" else f"{key}={_short(text)}"
+            what = _PACKED.get(key, f"{key}={_short(text)}")
             self.ignored.append(f"{what}: {reason}.")
 
     def query(self) -> dict[str, str]:
@@ -168,7 +171,7 @@ def parse(query: Mapping[str, list[str]]) -> tuple[dict[str, str], list[str]]:
         ignored.append(
             f"The end: the link is cut off or edited, with {len(values)} of its {count} values left."
         )
-        if values and "case" not in values:
+        if values and not values.keys() & _PACKED:
             ignored.append(
                 f"{_short(values.popitem()[0])}: it is where the link ends, so it may be incomplete."
             )
@@ -186,8 +189,8 @@ def _is_known(key: str) -> bool:
 
 
 def _in_order(values: Mapping[str, str]) -> dict[str, str]:
-    """The example and the case go last, since a cut in either cannot pass for another value."""
-    last = {key: values[key] for key in ("example", "case") if key in values}
+    """The example and what is packed go last, since a cut in them cannot pass for another value."""
+    last = {key: values[key] for key in ("example", *_PACKED) if key in values}
     return {"v": VERSION} | {key: text for key, text in values.items() if key not in last} | last
 
 
