@@ -63,7 +63,7 @@ def assert_opens_on_a_chart(page, path, lowest):
     expect(page.locator("[data-testid=stException], [data-testid=stAlertContentError]")).to_have_count(0)
     charts = page.get_by_test_id("stVegaLiteChart")
     expect(charts.filter(has_not=page.locator(".role-mark *"))).to_have_count(0)
-    box = charts.first.bounding_box()
+    box = charts.or_(page.locator(".strip")).first.bounding_box()  # Play draws its day as a table
     assert box["y"] + min(box["height"], LEAST_IN_VIEW) <= lowest, path
 
 
