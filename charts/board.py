@@ -12,10 +12,10 @@ import pandas as pd
 from . import figures
 from .chart import Chart
 from .schemes import scheme_style
-from .specs import Spec, finished, label, layer, quantity
+from .specs import INK, Spec, finished, label, layer, quantity
 
 _FONT = 16  # pixels; it is read from the back of a room
-_INK = "currentColor"  # the page's text, in either theme
+_NOTE = "Each dot is one player's profit."
 _ROWS = 25  # about as many dots as fit above each other
 _STEP = 0.075  # between neighbours, as a share of the width
 
@@ -45,7 +45,7 @@ def class_scores(
     rows = pd.DataFrame(marks, columns=["kind", "label", "value"])
     rows["x"] = [*_side_by_side(scores, (axis[1] - axis[0]) / _ROWS), *[0.0] * (len(rows) - len(scores))]
     spec = _spec(scheme_style(scheme).colour, axis, crowded=len(scores) > 40)
-    return Chart(title, spec, rows, height, lambda: pd.DataFrame({"Profit ($)": scores}))
+    return Chart(title, spec, rows, height, lambda: pd.DataFrame({"Profit ($)": scores}), note=_NOTE)
 
 
 def _side_by_side(scores: Sequence[float], near: float) -> np.ndarray:
@@ -68,13 +68,13 @@ def _spec(colour: str, axis: tuple[float, float], crowded: bool) -> Spec:
     layers = [("dot", layer("circle", dot, color=colour, size=90 if crowded else 170, opacity=0.8))]
     # The lines are named above the plot, where no dot can hide the words.
     for kind, dash, top in (("solid", [1, 0], -38), ("dashed", [6, 4], -17)):
-        look = {"color": _INK, "strokeWidth": 2, "strokeDash": dash}
+        look = {"color": INK, "strokeWidth": 2, "strokeDash": dash}
         words = {"text": label("label")}
         sample = {"x": {"value": -38}, "x2": {"value": -12}, "y": {"value": top}}
         layers += [
             (kind, layer("rule", y, **look)),
             (kind, layer("rule", sample, **look)),
-            (kind, layer("text", words, x=-5, y=top, align="left", fontSize=_FONT, color=_INK)),
+            (kind, layer("text", words, x=-5, y=top, align="left", fontSize=_FONT, color=INK)),
         ]
     only = [one | {"transform": [{"filter": f"datum.kind == '{kind}'"}]} for kind, one in layers]
     return finished({"layer": only})

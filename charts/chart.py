@@ -24,3 +24,4 @@ class Chart:
     table: Callable[[], pd.DataFrame]  # its data as a reader wants it, made only when asked for
     clickable: bool = False  # the spec reports a clicked interval, as `specs.CLICK`
     note: str = ""  # under the title, where no page says what is drawn
+    alone: Spec | None = None  # the spec with its legend, if a page shows that elsewhere

@@ -29,8 +29,8 @@ class Clock:
         day, minute = divmod(round(self.first_minute + interval * self.interval_minutes), 1440)
         return f"{minute // 60:02}:{minute % 60:02}" + (f" on day {day + 1}" if day else "")
 
-    def ticks(self, intervals: int) -> tuple[float, ...]:
+    def ticks(self, intervals: int, most: int = 8) -> tuple[float, ...]:
         edges = self.hours(0, intervals + 1)
-        shortest = max((edges[-1] - edges[0]) / 8, self.interval_minutes / 60)
+        shortest = max((edges[-1] - edges[0]) / most, self.interval_minutes / 60)
         step = next((hours for hours in _TICK_HOURS if hours >= shortest), shortest)
         return tuple((step * np.arange(np.ceil(edges[0] / step), edges[-1] // step + 1)).tolist())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from .clock import Clock
 from .specs import Style
 from .timeline_spec import PanelLook
 
-_MOST_TOOLTIPS = 600  # intervals; past that they are too dense to point at, and slow to draw
+MOST_TOOLTIPS = 600  # intervals; past that they are too dense to point at, and slow to draw
 _MOST_DOTS = 30  # on a curve
 
 
@@ -97,7 +98,7 @@ def panels(
             columns[f"base{number}"] = at_edges(base[held], one.start)
     if marked is not None:
         columns["marked_end"] = at_edges(edges[[min(marked.stop, count)]], marked.start)
-    if clickable := clickable and count <= _MOST_TOOLTIPS:
+    if clickable := clickable and count <= MOST_TOOLTIPS:
         columns["interval"] = np.arange(count + 1.0)
 
     def table() -> pd.DataFrame:
@@ -116,7 +117,7 @@ def panels(
         clock.ticks(count),
         (float(edges[0]), float(edges[-1])),
         marked is not None,
-        count <= _MOST_TOOLTIPS,
+        count <= MOST_TOOLTIPS,
         clickable,
         frozenset(columns),
     )
@@ -159,8 +160,8 @@ def curves(
     styles = tuple(dict.fromkeys(line.style for line in lines))
     dots = max(np.size(line.x) for line in lines) <= _MOST_DOTS
     flat = specs.domain_if_flat(rows["low"], rows["high"])
-    spec = specs.curves(styles, x_title, y_title, scale, x_labels, marked is not None, dots, legend, flat)
-    return Chart(name, spec, _stacked(parts), height, table)
+    spec = partial(specs.curves, styles, x_title, y_title, scale, x_labels, marked is not None, dots)
+    return Chart(name, spec(legend, flat), _stacked(parts), height, table, alone=spec(True, flat))
 
 
 def bars(name: str, title: str, parts: Sequence[tuple[str, Style, float]], legend: bool = True) -> Chart:

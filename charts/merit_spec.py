@@ -8,9 +8,8 @@ from __future__ import annotations
 from typing import Any
 
 from . import colours
-from .specs import DATA, Spec
+from .specs import DATA, INK, Spec
 
-INK = "currentColor"  # the theme's colour for text
 NUMBERS = ("x", "y", "x2", "y2", "shape", "order", "opacity", "width")
 TEXTS = ("layer", "colour", "stroke", "text")
 

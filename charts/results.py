@@ -2,36 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from . import figures, many_days
+from . import colours, figures, many_days
+from .argument import dispatch_and_choice
 from .chart import Chart
 from .clock import Clock
-from .day import price_series, unit_to_follow
-from .kinds import Panel, curves, panels
-from .power import dispatch_panels, units_to_show
-from .schemes import scheme_style
+from .day import unit_to_follow
+from .kinds import Curve, Series, bars, curves, timeline
+from .schemes import scheme_style, scheme_styles
+from .specs import Style
+from .standalone import WIDTH
 
 if TYPE_CHECKING:
     from engine import Bids, Case, Causes, Run, Study, Sweep
+    from engine.files.demand.series import DemandSeries
+    from engine.studies.lies import Lies
+    from engine.theorems import TheoremTests
 
-_HEIGHT = 360
+_HEIGHT, _SIDE_WIDTH = 360, 190
 
 
 def of_run(day: Run, unit: int | None = None) -> Chart:
     case, unit = day.case, unit_to_follow(day) if unit is None else unit
-    power, *batteries = dispatch_panels(day, sorted(units_to_show(day, unit), key=lambda one: one != unit))
-    parts = [Panel("Price ($/MWh)", price_series(day, unit), 200), replace(power, height=210), *batteries]
-    chart = panels(
-        f"The prices of {case.unit_names[unit]}, and the dispatch",
-        Clock(0, case.interval_minutes, case.intervals),
-        parts,
-    )
+    chart = dispatch_and_choice(day, Clock(0, case.interval_minutes, case.intervals), unit)
+    if (width := _SIDE_WIDTH * len(day.prices)) > WIDTH:
+        wider = [panel | {"width": width} for panel in chart.spec["vconcat"]]
+        chart = replace(chart, spec=chart.spec | {"vconcat": wider})
     way = "one-shot" if day.dispatch.one_shot else "rolling"
     return replace(chart, note=_note(case, f"Day {day.dispatch.days.numbers[0]}, {way} dispatch."))
 
@@ -80,6 +82,38 @@ def of_causes(found: Causes, unit: int | None = None) -> Chart:
         f"The LOC of {case.unit_names[unit]} under R-LMP, by cause", "LOC", window, error
     )
     return replace(chart, note=_note(case, _means(found.days)))
+
+
+def of_lies(found: Lies) -> Chart:
+    styles, lines = scheme_styles(found.gains["scheme"]), []
+    for (scheme, role), rows in found.gains.groupby(["scheme", "role"], sort=False):
+        kind = "dashed" if role == "price-maker" else "line"
+        style = Style(f"{styles[scheme].name}, {role}", styles[scheme].colour, kind)
+        lines.append(Curve(style, rows["shift"], rows["mean"]))
+    title, axis = f"What {found.unit} gains by a false bid", "False bid less true bid ($/MWh)"
+    chart = curves(title, axis, many_days.PER_DAY, lines, 0.0, height=_HEIGHT)
+    return replace(chart, note=f"Side: {found.side}. {_means(found.days)}")
+
+
+def of_theorems(found: TheoremTests) -> Chart:
+    parts = [
+        ("The best single price", Style("Single", colours.NEUTRAL, "band"), found.least_uniform_loc.mean()),
+        ("TLMP", scheme_style("tlmp", "band"), found.tlmp_loc.mean()),
+    ]
+    chart = bars("The batteries' LOC", f"LOC ({many_days.PER_DAY})", parts, legend=False)
+    return replace(chart, note=_means(len(found.tlmp_loc)))
+
+
+def of_demand(series: DemandSeries) -> Chart:
+    clock = Clock(series.first_minute or 0, series.interval_minutes, len(series.mw))
+    line = Series(Style("Demand", colours.NEUTRAL), np.array(series.mw, dtype=float))
+    return timeline(series.name, "Demand (MW)", clock, [line], height=_HEIGHT)
+
+
+BY_CLASS: dict[str, Callable[..., Chart]] = {
+    **{"Run": of_run, "Study": of_study, "Sweep": of_sweep, "Bids": of_bids, "Causes": of_causes},
+    **{"Lies": of_lies, "TheoremTests": of_theorems, "DemandSeries": of_demand},
+}
 
 
 def _means(days: int, schemes: Collection[str] = ()) -> str:

@@ -31,6 +31,7 @@ DASHES = {
 }
 SYMBOLS = {"band": "square", "shade": "square", "up": "triangle-up", "down": "triangle-down"}
 FAINT = 0.35
+INK = "currentColor"  # the page's text, in either theme
 _SYMBOL, _LONGEST_LABEL, _AXIS = 30, 220, 62  # pixels, in and beside a legend
 
 

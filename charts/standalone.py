@@ -12,22 +12,27 @@ from .specs import Spec
 if TYPE_CHECKING:
     import altair as alt
 
-_WIDTH = 640  # pixels, of the plot itself
+WIDTH = 640  # pixels, of the plot itself
 _LEGEND_AND_AXIS = 70  # pixels; a page counts them in a chart's height, and Vega-Lite does not
 
 
 def vega_lite(chart: Chart) -> Spec:
     """Plain JSON that any Vega-Lite renderer can draw."""
     # A page's padding and fitting would also keep Altair from setting two charts side by side.
-    spec = {key: value for key, value in chart.spec.items() if key not in ("padding", "autosize", "params")}
+    spec = {
+        key: value
+        for key, value in (chart.alone or chart.spec).items()
+        if key not in ("padding", "autosize", "params")
+    }
     if "vconcat" in spec:
-        spec["vconcat"] = [panel | {"width": _WIDTH} for panel in spec["vconcat"]]
+        spec["vconcat"] = [{"width": WIDTH} | panel for panel in spec["vconcat"]]
     else:
-        spec |= {"width": _WIDTH, "height": max((chart.height or 0) - _LEGEND_AND_AXIS, 40)}
-    title = {"text": chart.title, "anchor": "start", "fontSize": 15, "limit": _WIDTH, "offset": 10}
+        spec |= {"width": WIDTH, "height": max((chart.height or 0) - _LEGEND_AND_AXIS, 40)}
+    title = {"text": chart.title, "anchor": "start", "fontSize": 17, "limit": WIDTH, "offset": 10}
     if chart.note:
         title["subtitle"] = chart.note
-    return spec | {"title": title | spec.get("title", {}), "data": {"values": _records(chart)}}
+    own = {key: words for key, words in spec.get("title", {}).items() if key in ("text", "subtitle")}
+    return spec | {"title": title | own, "data": {"values": _records(chart)}}
 
 
 def altair_chart(chart: Chart) -> alt.TopLevelMixin:

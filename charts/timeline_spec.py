@@ -54,8 +54,9 @@ def timeline(
     tooltips: bool,
     clickable: bool,
     columns: frozenset[str],
+    labels: str = "",
 ) -> Spec:
-    labels = _CLOCK if span[1] - span[0] <= 36 else f"['day ' + (floor(datum.value / 24) + 1), {_CLOCK}]"
+    labels = labels or time_labels(span[1] - span[0])
     axis = {"values": list(ticks), "labelExpr": labels, "labelOverlap": True, "labelSeparation": 6}
     views, first = list[Spec](), 0
     for position, panel in enumerate(panels):
@@ -83,6 +84,10 @@ def timeline(
             {"name": CLICK, "select": select, "views": [f"targets{n}" for n in range(len(panels))]}
         ]
     return finished(spec)
+
+
+def time_labels(hours: float) -> str:
+    return _CLOCK if hours <= 36 else f"['day ' + (floor(datum.value / 24) + 1), {_CLOCK}]"
 
 
 def _colour(panel: PanelLook, scale_name: str) -> Spec:

@@ -18,6 +18,12 @@ def plot(picture: str, *arguments: object) -> Any:
     return import_module(f"{_CHARTS}.standalone").altair_chart(chart)
 
 
+def picture(result: object, kind: str) -> bytes:
+    """The same chart as a "png" or "svg" file."""
+    chart = import_module(f"{_CHARTS}.results").BY_CLASS[type(result).__name__](result)
+    return import_module(f"{_CHARTS}.pictures").picture(chart, kind)
+
+
 def position(names: Sequence[str], unit: str | None) -> int | None:
     if unit is not None and unit not in names:
         raise InputError(f"unit: no unit is named {unit!r}; the case has {listed(names)}")

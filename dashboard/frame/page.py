@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 import streamlit as st
 from streamlit.errors import StreamlitPageNotFoundError
 
+from dashboard.drawing import large
 from dashboard.jobs import budget
 from dashboard.jobs.command_lines import shell_name, unit_flag
 from dashboard.jobs.right_of_way import drawing
@@ -19,6 +20,7 @@ from dashboard.state.reading import read_market
 from dashboard.words import text
 from engine import Case, InputError, SolverError
 
+from . import projector
 from .browser import rerun_on_reconnecting
 from .phone import draw_phone_sliders
 from .share import case_download, draw_share
@@ -57,6 +59,7 @@ def show_page(
     rerun_on_reconnecting()
     st.html(f"<style>{_TWO_ROWS_ON_A_PHONE}{_CLEAR_OF_THE_EDGE * bool(st.context.is_embedded)}</style>")
     state = link.read_address_bar()
+    projected = projector.read_setting()
     try:
         market = read_market()
     except InputError as error:
@@ -67,10 +70,10 @@ def show_page(
         return
     if callable(sidebar):
         sidebar = sidebar()
-    if sidebar:
+    if sidebar and not projected:
         draw_sidebar(market, sliders(market.base))
-    if name in _ONE_DAY_PAGES and sidebar and sliders(market.base):
-        draw_phone_sliders(market)
+    if (projected or name in _ONE_DAY_PAGES) and sidebar and sliders(market.base):
+        draw_phone_sliders(market, projected)
     if name in (*_ONE_DAY_PAGES, "Play") and _is_instant(market):
         quick_moves.allow(lambda: _content(name, market, draw), lambda: _redraw(name, market, draw))
     else:
@@ -119,6 +122,8 @@ def _content(name: str, market: Market, draw: Callable[[Market], None]) -> None:
     link.write_address_bar(state)
     with top:
         draw_share(market, "" if name == "Overview" else name.replace(" ", "_"))
+        if large.is_on():
+            projector.draw_switch()
     elsewhere = name == "Lessons" or (name == "Play" and not play_link.plays_sidebar())  # on another market
     warnings = [] if elsewhere else [text.plain(warning) for warning in market.warnings]
     if state.ignored:
@@ -143,6 +148,10 @@ def page_link(
 ) -> None:
     """A link to another page that keeps the state, or replaces it by `query`."""
     params = dict(link.current().query() if query is None else query)
+    if large.is_on():
+        params = link.Link(params | {link.PROJECTOR: "1"}).query()
+    if page != "Lessons":
+        params.pop("own", None)  # it is long
     if page == "Play":
         params = play_link.way_in(params)
     with suppress(StreamlitPageNotFoundError):  # a page run as a script of its own has no others

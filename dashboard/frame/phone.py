@@ -23,9 +23,11 @@ _ONE_SET = f"""<style>
 </style>"""
 
 
-def draw_phone_sliders(market: Market) -> None:
+def draw_phone_sliders(market: Market, always: bool = False) -> None:
+    """A projector has no sidebar, and so `always` has the bar."""
     base, slider = market.base, partial(controls.slider, second=True)
-    st.html(_ONE_SET)
+    if not always:
+        st.html(_ONE_SET)
     with st.bottom, st.container(horizontal=True, wrap=False):
         slider("window", "Window", ranges.of_window(base))
         for position, unit in enumerate(base.storage):
@@ -33,4 +35,5 @@ def draw_phone_sliders(market: Market) -> None:
                 size = ranges.of_battery(unit, base)["max_soc"]
                 slider(link.battery_key("max_soc", position), "Battery (MWh)", size, format="%g")
         error_slider("Forecast error", base, market.given_forecasts, "%.1f%%", second=True)
-        rerun_on_crossing(_WIDE, _WATCHER)
+        if not always:
+            rerun_on_crossing(_WIDE, _WATCHER)

@@ -7,11 +7,13 @@ from urllib.parse import urlencode, urljoin
 
 import streamlit as st
 
+from dashboard.drawing import large
 from dashboard.state import link
 from dashboard.state.market import Market
 from dashboard.state.packing import pack
 from engine import Case, case_json
 
+from . import projector
 from .browser import copy_button
 
 
@@ -26,6 +28,8 @@ def draw_share(market: Market, page_path: str) -> None:
 # Only a whole rerun takes the closed dialog away. Left there, a quick slider move would open it again.
 @st.dialog("Share this view", width="medium", on_dismiss=st.rerun)
 def _dialog(market: Market, page_path: str, values: dict[str, str]) -> None:
+    if not large.is_on():
+        projector.draw_switch()
     packed = pack(market.base)
     if packed is None:
         st.warning("This case is too large for a link. Send its file, which is loaded under Your data.")

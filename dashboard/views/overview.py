@@ -8,9 +8,8 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-import charts
-from charts import Panel
-from charts.day import faint_prices, price_series, soc_panel
+from charts.argument import dispatch_and_choice
+from dashboard.drawing import large
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.frame.page import page_link
@@ -48,13 +47,14 @@ def draw(market: Market) -> None:
             ":primary[**Run the battery yourself: a five-minute game**]",
             icon=":material/play_circle:",
         )
-    st.markdown(_PROBLEM)
+    if not large.is_on():  # the lecturer says it, and the picture needs the room
+        st.markdown(_PROBLEM)
     day, before = settled_day(market), reference_day(market)
     unit = focus_unit(market, day)
     explain_surplus(day)
     picture, figures = side_by_side("answer", (5, 4), (410, 350))
     with picture:
-        _chart(market, day, before, unit)
+        show(dispatch_and_choice(day, market.clock, unit, before))
         draw_pin(before)
     with figures:
         name = text.plain(market.case.unit_names[unit])
@@ -73,15 +73,6 @@ def draw(market: Market) -> None:
     st.caption(_CREDIT)
 
 
-def _chart(market: Market, day: Run, before: Run | None, unit: int) -> None:
-    prices, battery = price_series(day, unit) + faint_prices(before, unit), unit - len(day.case.generators)
-    if battery < 0:
-        panels = [Panel("Price ($/MWh)", prices, 360)]
-    else:
-        panels = [Panel("Price ($/MWh)", prices, 200), soc_panel(day, [unit], 85, before, [unit])]
-    show(charts.panels("Prices", market.clock, panels))
-
-
 def _figure(pick: Callable[[Books], float], scheme: str, day: Run) -> float:
     return pick(day.books[scheme])
 
@@ -94,7 +85,7 @@ def _regret(day: Run, unit: int, name: str) -> str:
     said += f"**Uplift** repays this {meaning}."
     if text.is_zero(day.books["tlmp"].loc[0, unit]):
         part = "SOC part" if unit >= len(day.case.generators) else "ramping price"
-        said += f" At TLMP's prices, with the shaded {part}, following dispatch is its own best plan."
+        said += f" At TLMP's prices, with their {part}, following dispatch is its own best plan."
     return said
 
 

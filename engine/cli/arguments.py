@@ -15,6 +15,7 @@ from ..pricing import DEFAULT_SCHEMES, SCHEMES
 from ..studies.sweeps import PARAMETERS
 from . import commands
 from .demand_options import add_demand_options
+from .plot_option import add_plot
 from .settings import add_settings
 
 
@@ -96,7 +97,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--first-seed", type=int, default=0, metavar="K", help="of those markets (default 0)")
 
-    sub = command("demand", commands.show_demand, "read a demand file", _json, add_demand_options)
+    sub = command("demand", commands.show_demand, "read a demand file", _json, add_plot, add_demand_options)
     sub.add_argument("file", metavar="FILE", help="CSV, TSV or xlsx")
 
     about = "print a case, with any files put in, as a case file"
@@ -158,6 +159,7 @@ def _json(parser: argparse.ArgumentParser) -> None:
 
 def _result(parser: argparse.ArgumentParser) -> None:
     _json(parser)
+    add_plot(parser)
     parser.add_argument(
         "--export", metavar="PATH", help="write the tables to PATH.xlsx, or as CSV into a folder"
     )

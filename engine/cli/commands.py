@@ -25,6 +25,7 @@ from ..theorems import check_theorems
 from ..theorems.tlmp_guarantee import search_for_counter_example
 from .demand_options import demand_from_options
 from .output import MOST_ROWS, check_export, csv_stream, export, print_json, print_table, progress_bar, warn
+from .plot_option import write_plot
 from .settings import case_as_set
 from .workers import executor_for
 
@@ -160,6 +161,7 @@ def run_theorems(args: Namespace) -> None:
 
 def show_demand(args: Namespace) -> None:
     series = demand_from_options(args.file, args)
+    write_plot(args.plot, series)
     if args.json:
         minutes = series.interval_minutes
         whole = int(minutes) if float(minutes).is_integer() else minutes
@@ -195,11 +197,12 @@ def _means(args: Namespace) -> str:
 
 
 def _reported_as_json(args: Namespace, result: Any, **options: bool) -> bool:
-    """Give the warnings, the export and the JSON. If False, the tables are still to be printed."""
+    """Give the warnings, the files and the JSON. If False, the tables are still to be printed."""
     for notice in result.notices:
         warn("warning", notice)
     if args.export:
         export(args.export, result.frames())
+    write_plot(args.plot, result)
     if args.json:
         found = result.to_dict(**options)
         print_json(

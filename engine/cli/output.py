@@ -54,6 +54,15 @@ def check_export(path: str | None) -> None:
         _check_writable(Path(path), as_folder=not _is_workbook(path))
 
 
+def check_file(path: Path) -> None:
+    _check_writable(path, as_folder=False)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    with _replacing(path) as write:
+        write(content)
+
+
 def export(path: str, frames: dict[str, pd.DataFrame]) -> None:
     """No older file is replaced until every new one is written."""
     if _is_workbook(path):

@@ -179,7 +179,7 @@ class Run(Printed):
 
     @checked
     def plot(self, unit: str | None = None) -> Any:
-        """An Altair chart of the dispatch, under the prices of `unit`.
+        """An Altair chart of the dispatch of `unit`, and the schedule it would choose under each scheme.
 
         That is by default the first battery, or else the unit with the most LOC.
         """

@@ -9,7 +9,11 @@ import vl_convert
 
 import engine as lab
 from benchmarks.server import ROOT
+from charts import panels
+from charts.clock import Clock
 from charts.many_days import AXES
+from charts.power import dispatch_panels
+from charts.standalone import altair_chart
 from engine.studies.sweeps import PARAMETERS
 
 PAPER, RAMP = lab.example("paper-study"), lab.example("ramp-rolling")
@@ -31,9 +35,10 @@ def rows(chart):
     return chart.data["values"]
 
 
-def test_a_run_shows_the_prices_of_the_unit_with_most_loc():
+def test_a_run_shows_the_choice_of_the_unit_with_most_loc():
     chart = lab.run(RAMP).plot()
-    assert {"The prices of G2, and the dispatch", "Price ($/MWh)", "Power (MW)", "TLMP", "G1"} <= drawn(chart)
+    said = {"Under R-LMPThey part: LOC $250.00", "Under TLMPThey coincide: no LOC", "Dispatch", "Output (MW)"}
+    assert {"The dispatch of G2, and what it would choose", *said} <= drawn(chart)
     assert [row["value0"] for row in rows(chart)[:3]] == [25, 30, 30]  # the published example
 
 
@@ -46,8 +51,8 @@ def test_a_study_shows_each_scheme_and_a_function_in_its_own_colour():
 
 def test_a_run_needs_neither_default_scheme():
     chart = lab.run(RAMP, schemes=[capped]).plot("G1")
-    assert "capped" in drawn(chart)
-    assert [row["value3"] for row in rows(chart)[:3]] == [25, 28, 28]
+    assert any(words.startswith("Under capped") for words in drawn(chart))
+    assert [row["value0"] for row in rows(chart)[:3]] == [25, 28, 28]
 
 
 def test_a_sweep_is_drawn_in_the_units_of_its_axis():
@@ -87,7 +92,9 @@ def test_causes_add_up_to_the_loc():
 def test_users_names_stay_text():
     generators = [{"name": name, "cost": 10 + n, "max_mw": 30} for n, name in enumerate(ODD)]
     case = lab.Case.from_dict({"format": 1, "demand": {"mw": [40, 110]}, "generators": generators})
-    assert {*ODD, f"The prices of {ODD[3]}, and the dispatch"} <= drawn(lab.run(case).plot(ODD[3]))
+    day = lab.run(case)
+    assert {*ODD} <= drawn(altair_chart(panels("All", Clock(0, 60, 2), dispatch_panels(day, [0, 1, 2, 3]))))
+    assert f"The dispatch of {ODD[3]}, and what it would choose" in drawn(day.plot(ODD[3]))
 
 
 def test_two_plots_stand_side_by_side_with_their_own_rows():

@@ -42,6 +42,8 @@ def choose(page, view):
 
 
 def downloaded(page, label):
+    if label in ("Data (CSV)", "PNG"):  # a chart's, which are in its menu
+        page.get_by_role("button", name="Download").first.click()
     with page.expect_download() as download:
         page.get_by_role("button", name=label).first.click()
     return io.BytesIO(download.value.path().read_bytes())

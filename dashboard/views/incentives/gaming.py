@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from charts.lies import gain_against_shift
-from dashboard.drawing.show import download, show
+from dashboard.drawing.show import download_menu, show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import list_flag, unit_flag
 from dashboard.jobs.work import Work
@@ -70,10 +70,11 @@ def draw(market: Market, battery: str | None) -> None:
             f"{text.price(truth)}. We tried {len(tried)} shifts, from {text.money(tried[0])} to "
             f"{text.money(tried[-1], signed=True)}."
         )
-        for column, one in zip(st.columns(2), ROLES, strict=True):
+        drawn = [gain_against_shift(found, one, shift, 220) for one in ROLES]
+        for column, one, chart in zip(st.columns(2), ROLES, drawn, strict=True):
             with column.container(gap=None):
                 st.markdown(_verdict(found, one))
-                show(gain_against_shift(found, one, shift, 220), downloadable=False)
+                show(chart, downloadable=False)
     gains = found.gains
     for row in gains[(gains["role"] == role) & (gains["shift"] == shift)].to_dict("records"):
         about = (
@@ -89,7 +90,7 @@ def draw(market: Market, battery: str | None) -> None:
             "larger one to look further. TLMP pays a marginal battery its own bid, so even a small one can "
             "be a price-maker."
         )
-        download("Gain against the shift", lambda: gains)
+        download_menu("Gain against the shift", lambda: gains, lambda: drawn)
 
 
 def _shifts(usual: float, own: float) -> list[tuple[float, ...]]:

@@ -12,7 +12,7 @@ import streamlit as st
 import charts
 from charts import Curve, colours, many_days
 from charts.schemes import scheme_style
-from dashboard.drawing.show import download, show
+from dashboard.drawing.show import download_menu, show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import commands, list_flag, unit_flag
 from dashboard.jobs.work import Work
@@ -121,7 +121,11 @@ def draw(market: Market, battery: str) -> None:
         f"false bid is {text.price(_SHIFT)} above or below the truth, with prices held fixed. A "
         "battery that moves its own price can gain under TLMP too: see *The best lie*."
     )
-    download("Six panels", lambda: _table(lines, axis))
+    download_menu(
+        "Six panels",
+        lambda: _table(lines, axis),
+        lambda: [_chart(title, axis, lines[title]) for title in lines],
+    )
     st.subheader("Do the paper's findings hold here?", anchor=False)
     zero = max(as_good_as_zero(Fleet(one)) for one in cases)
     st.markdown("\n".join(_verdict_line(finding, axis) for finding in findings(studies, gains, unit, zero)))
@@ -162,11 +166,12 @@ def _legend(schemes: Sequence[str]) -> str:
 
 def _panel(title: str, axis: _Axis, lines: Sequence[Curve]) -> None:
     st.markdown(f"**{title}**")
+    show(_chart(title, axis, lines), downloadable=False)
+
+
+def _chart(title: str, axis: _Axis, lines: Sequence[Curve]) -> charts.Chart:
     scale = "tight" if title == _BOOK_PANELS["consumer_payment"] else "linear"
-    show(
-        charts.curves(title, axis.title, "$ per day", lines, scale=scale, height=_HEIGHT, legend=False),
-        downloadable=False,
-    )
+    return charts.curves(title, axis.title, "$ per day", lines, scale=scale, height=_HEIGHT, legend=False)
 
 
 def _table(panels: dict[str, list[Curve]], axis: _Axis) -> pd.DataFrame:

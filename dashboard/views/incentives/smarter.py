@@ -7,7 +7,7 @@ import streamlit as st
 
 from charts import colours
 from charts.estimates import Column, estimates
-from dashboard.drawing.show import download, show
+from dashboard.drawing.show import download_menu, show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import commands, list_flag
 from dashboard.jobs.work import Work
@@ -96,16 +96,14 @@ def _pictures(found: Operators, table: pd.DataFrame, labels: list[str]) -> None:
         "cost_change": ("Change in production cost", colours.NEUTRAL),
     }
     widest = float((table["lmp_loc"] + table["lmp_loc_se"]).max())
+    drawn = []
     for place, (figure, (title, colour)) in zip(st.columns(3), columns.items(), strict=True):
         with place:
             means, errors = table[figure].to_numpy(), table[f"{figure}_se"].to_numpy()
             is_change = figure == "cost_change"
-            show(
-                estimates(
-                    labels, Column(title, colour, means, errors, is_change), 0.0 if is_change else widest
-                ),
-                downloadable=False,
-            )
+            column = Column(title, colour, means, errors, is_change)
+            drawn.append(estimates(labels, column, 0.0 if is_change else widest))
+            show(drawn[-1], downloadable=False)
     shown = {
         "lmp_uplift": "All units' LOC, R-LMP",
         "tlmp_uplift": "All units' LOC, TLMP",
@@ -115,7 +113,7 @@ def _pictures(found: Operators, table: pd.DataFrame, labels: list[str]) -> None:
         title: list(map(_estimate, table[figure], table[f"{figure}_se"])) for figure, title in shown.items()
     }
     st.table(pd.DataFrame(cells, index=[text.plain(label) for label in labels]), border="horizontal")
-    download("Smarter operators", lambda: table.reset_index().assign(operator=labels))
+    download_menu("Smarter operators", lambda: table.reset_index().assign(operator=labels), lambda: drawn)
 
 
 def _estimate(mean: float, error: float) -> str:

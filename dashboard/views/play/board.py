@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from urllib.parse import urlsplit
 
 import pandas as pd
 import streamlit as st
 
+from charts import Chart
 from charts.board import class_scores, common_range
 from charts.schemes import scheme_style
-from dashboard.drawing.show import download, show
+from dashboard.drawing.show import download_menu, show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.frame.share import page_address
 from dashboard.jobs import rooms
@@ -42,7 +43,12 @@ def draw(code: str, game: Game, keep_open: Callable[[], None]) -> None:
     with left:
         _draw_way_in(code)
         with st.container(horizontal=True):
-            download(f"Class {code}", lambda: table(ROOMS.players(code), game), "Scores")
+            download_menu(
+                f"Class {code}",
+                lambda: table(ROOMS.players(code), game),
+                lambda: [chart for chart, _ in _panels(code, game)],
+                "Scores",
+            )
             if st.button("Close the board", key="class_close", type="tertiary"):
                 leave()
     with right.container(key="scores"):
@@ -81,8 +87,17 @@ def _draw_scores(code: str, game: Game, keep_open: Callable[[], None]) -> None:
     full = " The class is full." * (len(players) >= rooms.MOST_PLAYERS)
     count = f"{text.counted(len(players), 'player')} so far.{full}" if players else "Scan the code to play."
     st.header(f"Each dot is one player's profit. {count}", anchor=False)
-    scores = {panel: [one[panel] for one in players if panel in one] for panel in _PANELS}
     grid = st.container(key="panels")
+    for chart, said in _panels(code, game):
+        with grid.container():
+            st.markdown(f"**{chart.title}**")
+            show(chart, downloadable=False)
+            st.markdown(said)
+
+
+def _panels(code: str, game: Game) -> Iterator[tuple[Chart, str]]:
+    players = ROOMS.players(code)
+    scores = {panel: [one[panel] for one in players if panel in one] for panel in _PANELS}
     for number, scheme in _PANELS:
         # The two prices share an axis, so that heights compare.
         pair = [panel for panel in _PANELS if (panel[0] == BIDDING) == (number == BIDDING)]
@@ -91,10 +106,7 @@ def _draw_scores(code: str, game: Game, keep_open: Callable[[], None]) -> None:
         lines, dots = _lines(game, number, scheme), scores[number, scheme]
         if not dots:  # the best would give the answer away
             lines.pop("Best", None)
-        with grid.container():
-            st.markdown(f"**{title}**")
-            show(class_scores(title, scheme, dots, lines, axis, _CHART_HEIGHT), downloadable=False)
-            st.markdown(verdict(dots, lines))
+        yield class_scores(title, scheme, dots, lines, axis, _CHART_HEIGHT), verdict(dots, lines)
 
 
 def _lines(game: Game, number: int, scheme: str) -> dict[str, float]:

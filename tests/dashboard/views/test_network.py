@@ -115,9 +115,7 @@ def test_the_limit_slider_changes_the_market_on_every_page():
     assert "$10.00/MWh at every bus" in words(app.markdown)
     checked(next(button for button in app.button if button.label == "Undo 1 change").click().run())
     assert (metrics(app)["Congestion rent in all"], "line_limit" in app.query_params) == ("1,000", False)
-    assert drawn(open_page("Overview", "line_limit=1:80", full_line()))["Energy price"][0] == pytest.approx(
-        10
-    )
+    assert drawn(open_page("Pricing", "line_limit=1:80", full_line()))["Energy price"][0] == pytest.approx(10)
 
 
 def test_a_line_without_a_limit_can_be_given_one_and_lose_it_again():

@@ -31,10 +31,18 @@ def test_the_two_schemes_stand_side_by_side():
 
 def test_the_chart_tells_the_price_for_charging_from_that_for_discharging():
     # With 4 MWh it first buys 6 for the peak that it expects, and then stands full.
-    series = drawn(open_page("Overview", "initial_soc=4", wrong_forecast()))
+    series = drawn(open_page("Pricing", "initial_soc=4", wrong_forecast()))
     assert [price is not None for price in series["TLMP for charging"][:2]] == [True, False]
     assert [price is not None for price in series["TLMP for discharging"][:2]] == [False, True]
-    assert (series["Battery"], series["Battery (reference)"]) == ([4, 10, 10], [10, 10, 10])
+
+
+def test_the_schedules_part_under_r_lmp_and_coincide_under_tlmp():
+    # At 25 and then 10 the battery, whose cost is 12, would sell its 10 MWh at once. It is told to wait.
+    series = drawn(open_page("Overview", case=wrong_forecast()))
+    left, right = slice(0, 2), slice(4, 6)
+    assert series["Price"][left] == [25, 10]
+    assert series["Dispatch"][left] == series["Dispatch"][right] == [0, 0]
+    assert (series["What it would choose"][left], series["What it would choose"][right]) == ([10, 0], [0, 0])
 
 
 def test_a_move_shows_its_change_from_the_case_and_then_from_the_pin():
@@ -80,7 +88,7 @@ def test_a_bad_pin_is_reported_and_dropped(query, message):
 
 def test_the_sunny_day_keeps_its_figures_and_is_explained():
     app = open_page("Overview", "demand=2025-04-23")
-    assert drawn(app)["R-LMP (energy price)"][:24].count(-150) == 7
+    assert drawn(app)["Price"][:24].count(-150) == 7
     assert "−$150.00/MWh for 7 hours" in words(app.info)
     assert "charges and discharges at once" in words(app.info)
     assert not open_page("Overview", "demand=2024-09-05").info
@@ -88,7 +96,7 @@ def test_the_sunny_day_keeps_its_figures_and_is_explained():
 
 def test_a_network_adds_the_congestion_part_and_one_bus_does_not():
     app = open_page("Overview", case=full_line())
-    shown = {name: amounts[0] for name, amounts in drawn(app).items()}
+    shown = {name: amounts[0] for name, amounts in drawn(open_page("Pricing", case=full_line())).items()}
     parts = {
         "R-LMP at bus West": 10,
         "Energy price": 25,
@@ -98,7 +106,7 @@ def test_a_network_adds_the_congestion_part_and_one_bus_does_not():
     }
     assert shown == pytest.approx(parts)
     assert "R-LMP and TLMP agree" in words(app.markdown)
-    assert "Congestion part" not in drawn(open_page("Overview"))
+    assert "Congestion part" not in drawn(open_page("Pricing"))
 
 
 def test_the_sunny_day_leads_to_the_example_that_curtails():
