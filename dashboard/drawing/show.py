@@ -19,7 +19,7 @@ from engine.files.sheets.spreadsheets import csv_bytes
 
 from . import large
 
-_MOST_IN_A_PICTURE = 50_000  # values; this bounds the memory of the process that draws it
+_MOST_IN_A_PICTURE = 12_000  # values; this bounds the memory of the process that draws it
 
 
 def show(chart: Chart, on_click: Callable[[int], None] | None = None, downloadable: bool = True) -> None:

@@ -57,9 +57,11 @@ def show_page(
     quick_moves.forbid()
     st.set_page_config(f"{name} · TLMP Lab", "🔋", layout="wide")
     rerun_on_reconnecting()
-    st.html(f"<style>{_TWO_ROWS_ON_A_PHONE}{_CLEAR_OF_THE_EDGE * bool(st.context.is_embedded)}</style>")
     state = link.read_address_bar()
     projected = projector.read_setting()
+    # One element, so that the large type is gone before any chart measures it.
+    style = _CLEAR_OF_THE_EDGE * bool(st.context.is_embedded) + projector.STYLE * projected
+    st.html(f"<style>{_TWO_ROWS_ON_A_PHONE}{style}</style>")
     try:
         market = read_market()
     except InputError as error:

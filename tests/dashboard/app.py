@@ -47,12 +47,13 @@ def charts(app):
     return app.get("vega_lite_chart")
 
 
-def drawn(app, position=0):
-    """A timeline's amounts by series, as its tooltips give them. Of two with one name, the first counts."""
+def drawn(app, position=0, last=False):
+    """A timeline's amounts by series, as its tooltips give them. Of namesakes, the first or `last` counts."""
     chart = charts(app)[position].proto
     rows, found = pa.ipc.open_stream(chart.datasets[0].data.data).read_all().to_pydict(), {}
     for name, column in re.findall(r'\\"([^"]*?) +\\": isValid\(datum\.(\w+)', chart.spec):
-        found.setdefault(name, rows[column])
+        if last or name not in found:
+            found[name] = rows[column]
     return found
 
 

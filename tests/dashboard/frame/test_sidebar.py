@@ -68,7 +68,7 @@ def test_no_position_of_the_sliders_ends_in_an_error(name):
 def test_a_start_outside_the_limits_stays_until_an_soc_slider_moves():
     case = wrong_forecast().replace_unit("Battery", max_mwh=4, initial_mwh=20)
     for query, start in (("", 20), ("offer=11&charge_eff=90", 20), ("max_soc=5", 5)):
-        assert drawn(open_page("Overview", query, case))["Battery"][0] == start
+        assert drawn(open_page("Dispatch", query, case), last=True)["Battery"][0] == start
 
 
 def test_a_phones_slider_moves_the_market_and_is_reset():
