@@ -13,9 +13,14 @@ os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POL
 import argparse
 import importlib.util
 import platform
+import subprocess
+import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
+from pathlib import Path
+from time import perf_counter
 
 from engine import Case, InputError, Simulation, bids, dispatch, example, load_case, run, study
 from engine.case.adjust import with_capacity
@@ -65,6 +70,7 @@ def rows(utility: Case, network: Case, grid: Case) -> dict[str, Callable[[Report
         "step": _step,
         "memory": partial(_memory, network=network),
         "pages": _work_of_the_pages,
+        "homework": _homework,
         "tools": _against_other_tools,
     }
 
@@ -232,6 +238,29 @@ def _work_of_the_pages(report: Report) -> None:
     report.line("  over the time of the six panels", smarter / panels, "x", most=2)
     report.line(f"five scenarios, {DAYS} days", five_paths, "s")
     report.line("  over the time of one", five_paths / one_path, "x", most=10)
+
+
+def _homework(report: Report) -> None:
+    def waited(students: int) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            command = [
+                sys.executable,
+                "-m",
+                "engine",
+                "homework",
+                f"--students={students}",
+                f"--out={folder}",
+            ]
+            start = perf_counter()
+            subprocess.run(command, check=True, capture_output=True, cwd=Path(__file__).parents[1])
+            return perf_counter() - start
+
+    print("\nHomework: the whole command, by the clock")
+    one, many, most = map(waited, (1, 300, 2000))
+    report.line("one sheet", one, "s")
+    report.line("300 sheets", many, "s", most=10)
+    report.line("  over the time of one", many / one, "x")
+    report.line("2,000 sheets", most, "s")
 
 
 def _against_other_tools(report: Report) -> None:

@@ -10,8 +10,8 @@ import streamlit as st
 from dashboard.drawing import large
 from dashboard.state import link
 from dashboard.state.market import Market
-from dashboard.state.packing import pack
 from engine import Case, case_json
+from engine.case.packing import pack
 
 from . import projector
 from .browser import copy_button

@@ -8,9 +8,9 @@ import streamlit as st
 
 from charts.clock import Clock
 from engine import EXAMPLES, Case, InputError, example
+from engine.case.packing import pack, unpack
 
 from . import link
-from .packing import pack, unpack
 
 OWN = "own"
 

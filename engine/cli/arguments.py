@@ -13,7 +13,7 @@ from ..clearing.solver import SOLVERS
 from ..files.demand.availability import OWN_OPTIONS
 from ..pricing import DEFAULT_SCHEMES, SCHEMES
 from ..studies.sweeps import PARAMETERS
-from . import commands
+from . import commands, homework
 from .demand_options import add_demand_options
 from .plot_option import add_plot
 from .settings import add_settings
@@ -102,6 +102,8 @@ def build_parser() -> argparse.ArgumentParser:
 
     about = "print a case, with any files put in, as a case file"
     command("case", commands.show_case, about, _case, _json).set_defaults(day=None, one_shot=None)
+    about = "a different small market for each student: sheets to print, and a key"
+    command("homework", homework.make_homework, about, homework.add_options, _json)
     subparsers.add_parser("app", help="start the dashboard; further options go to Streamlit")
     return parser
 

@@ -51,6 +51,11 @@ def progress_bar() -> Iterator[Progress]:
 def check_export(path: str | None) -> None:
     """Refuse a path that cannot be written before the work starts, not after."""
     if path is not None:
+        if Path(path).suffix.lower() == ".csv":
+            raise InputError(
+                f"{path}: there are several tables, so give a folder for the CSV files, "
+                "or a name ending in .xlsx"
+            )
         _check_writable(Path(path), as_folder=not _is_workbook(path))
 
 
@@ -59,8 +64,20 @@ def check_file(path: Path) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    with _replacing(path) as write:
-        write(content)
+    write_files({path: content})
+
+
+def check_folder(path: Path) -> None:
+    _check_writable(path, as_folder=True)
+
+
+def write_files(contents: dict[Path, bytes]) -> None:
+    """No older file is replaced until every new one is written."""
+    for target in contents:
+        _check_is_file(target)
+    with ExitStack() as drafts:
+        for target, content in contents.items():
+            drafts.enter_context(_replacing(target))(content)
 
 
 def export(path: str, frames: dict[str, pd.DataFrame]) -> None:
@@ -123,10 +140,6 @@ def _is_workbook(path: str) -> bool:
 
 
 def _check_writable(path: Path, as_folder: bool) -> None:
-    if as_folder and path.suffix.lower() == ".csv":
-        raise InputError(
-            f"{path}: there are several tables, so give a folder for the CSV files, or a name ending in .xlsx"
-        )
     with _naming(path):
         if not as_folder:
             _check_is_file(path)

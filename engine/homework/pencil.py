@@ -3,11 +3,11 @@
 The proof rests on three facts.
 
 1. In every hour and forecast, one generator stays strictly inside its limits whatever the battery does.
-   So its offer is the only valid energy price, and as the offers differ, the battery's move fixes every output.
+   So its offer is the only valid energy price. As the offers differ, the battery's move fixes every output.
 2. The battery is lossless, so its program is a network flow, and every vertex is a multiple of `STEP`.
-   If all best plans on that grid share their first move, all best plans do. Charging while selling only loses.
-3. The valid SOC prices are the slopes of the window's value against the energy at its start. That value bends
-   only at multiples of `STEP`, so there is one valid price if a step more gains what a step less loses.
+   If the best plans on that grid share their first move, all do. Charging while selling only loses.
+3. The valid SOC prices are the slopes of the window's value against the energy at its start. That value
+   bends only at multiples of `STEP`, so there is just one if a step more gains what a step less loses.
 """
 
 from __future__ import annotations

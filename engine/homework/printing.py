@@ -42,7 +42,7 @@ def files(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["signed"] = lambda number: f"{number:,}".replace("-", "−")
+    templates.filters.update(signed=_signed, term=_term)
     address = lab_address(url)
     links = [f"{address}/?v=1&case={pack(sheet.case)}" for sheet in sheets]
     written = {}
@@ -55,3 +55,11 @@ def files(
         for sheet, link in zip(sheets, links, strict=True)
     ]
     return written | {KEY: csv_bytes(pd.DataFrame(rows))}
+
+
+def _signed(number: int) -> str:
+    return f"{number:,}".replace("-", "−")
+
+
+def _term(number: int) -> str:
+    return f"({_signed(number)})" if number < 0 else _signed(number)

@@ -54,7 +54,7 @@ def check_size(count: int) -> None:
 
 
 def identity(student: str) -> str:
-    """What fixes a sheet. Saving a roster again may change its spaces, capitals or the coding of its accents."""
+    """What fixes a sheet. Saving a roster again may change spaces, capitals or the coding of accents."""
     return " ".join(unicodedata.normalize("NFKC", student).casefold().split())
 
 

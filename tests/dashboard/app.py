@@ -6,8 +6,8 @@ from streamlit.testing.v1 import AppTest
 
 from benchmarks.server import ROOT
 from dashboard.frame.page import PAGES
-from dashboard.state.packing import pack
 from engine import Case
+from engine.case.packing import pack
 
 HOSTILE_NAME = "**b** <i>$x$</i> :smile: [a](b) -> 'q\" \\"
 

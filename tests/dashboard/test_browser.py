@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from benchmarks.browser import LAPTOP, PHONE, new_visitor, settle, slider
 from benchmarks.server import free_port, serving
 from dashboard.frame.page import PAGES
-from dashboard.state.packing import pack
 from engine import case_json
+from engine.case.packing import pack
 
 from .app import HOSTILE_NAME, wrong_forecast
 

@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
 from benchmarks.browser import PHONE, settle, slider
-from dashboard.state.packing import pack
 from engine import Case
+from engine.case.packing import pack
 
 from .app import HOSTILE_NAME, full_line
 

@@ -5,8 +5,8 @@ import pytest
 from benchmarks.server import serving
 from benchmarks.visitor import visiting
 from dashboard.jobs import budget
-from dashboard.state.packing import pack
 from engine import example
+from engine.case.packing import pack
 
 SLIDER = "Maximum SOC (MWh)"
 ENDLESS = "days=5000&rivals=pmp,cmp,hindsight"  # many minutes, far past a visitor's patience

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import LAPTOP, PHONE, new_visitor, settle, slider
 from benchmarks.server import free_port, serving
-from dashboard.state.packing import pack
+from engine.case.packing import pack
 from tests.dashboard.app import wrong_forecast
 
 TINY = f"case={pack(wrong_forecast())}"

@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 import pytest
 
 from dashboard.state import link
-from dashboard.state.packing import MAX_PACKED, pack, unpack
 from engine import InputError, example
+from engine.case.packing import MAX_PACKED, pack, unpack
 from engine.case.random_markets import random_market
 from tests.dashboard.app import checked, metrics, open_page, words, wrong_forecast
 

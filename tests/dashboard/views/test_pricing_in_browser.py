@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from benchmarks.browser import settle, slider
-from dashboard.state.packing import pack
+from engine.case.packing import pack
 from tests.dashboard.app import wrong_forecast
 
 TINY = f"case={pack(wrong_forecast())}"

@@ -4,7 +4,7 @@ from urllib.parse import parse_qs, urlsplit
 from playwright.sync_api import expect
 
 from benchmarks.browser import settle
-from dashboard.state.packing import unpack
+from engine.case.packing import unpack
 from tests.dashboard.test_browser import choose, downloaded, type_in_table
 
 

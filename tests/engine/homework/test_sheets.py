@@ -26,7 +26,7 @@ def at(found, path):
 
 
 def spans(market, hour, stored):
-    """The least and most, over all optimal solutions, of the bound quantities, the price and the SOC price."""
+    """The least and most, over all optimal solutions, of the bound quantities and the two prices."""
     demand, battery = market.seen(hour), market.battery
     cost = np.tile([*market.offers, battery.offer, 0, 0], len(demand))
     upper = np.tile([*market.capacities, battery.sell_mw, battery.charge_mw, battery.mwh], len(demand))
@@ -97,6 +97,19 @@ def test_a_generator_at_its_limit_is_a_tie():
     assert one_hour(115).lmp.prices == (30,)
 
 
+def test_a_sheet_that_was_handed_out_stays_as_it_was():
+    """The answers were worked out from the printed sheet."""
+    (sheet,) = sheets(["Zoë Lee"], 7)
+    assert sheet.solution.market == Market(
+        (19, 45, 71), (220, 230, 210), Battery(20, 25, 30, 6), 0, (365, 485, 180, 65), (485, 405, 480)
+    )
+    assert [question.answer for question in sheet.questions] == [
+        *(20, 0, 20, 0, 220, 220, 200, 45, 165, 230, 0, 0, 0, 15, 0, 0),
+        *(45, 71, 19, 19, 520, 120),
+        *(65, 65, 65, 13, -20, 6, -46, 6, 1560, 0),
+    ]
+
+
 def test_the_seed_and_the_student_alone_fix_a_sheet():
     alone = sheets(["Zoë Lee"], 3)[0].solution
     assert sheets(["Al", "Bo", "ZOE\u0308  LEE"], 3)[2].solution == alone
@@ -118,7 +131,7 @@ def test_names_stay_text_and_links_open_the_markets():
     for page in ("sheets.html", "solutions.html"):
         assert list(map(unescape, re.findall("<bdi>([^<]*)</bdi>", made[page].decode()))) == names
     assert not re.search(
-        rb"href|src=|url\(|<td[^>]*>[^<\n]", made["sheets.html"].split(b'class="answers"')[-1]
+        rb"href|src=|url\(|<td[^>]*>[^<\n]", made["sheets.html"].split(b'class="answers')[-1]
     )
     rows = list(csv.DictReader(io.StringIO(made["key.csv"].decode("utf-8-sig"))))
     assert [row["student"] for row in rows] == [names[0], "'=1+1", names[2]]
