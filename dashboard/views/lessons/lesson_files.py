@@ -8,7 +8,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -19,6 +19,7 @@ from dashboard.jobs import budget
 from dashboard.words import text
 from engine import Case, InputError, SolverError, bids, example, run
 from engine.errors import brief
+from engine.limits import MAX_NAME_LENGTH
 from engine.progress import Progress
 from engine.studies.bidding import TRUTHFUL
 from engine.theorems.conditions import conditions
@@ -28,10 +29,10 @@ FOLDER_VARIABLE = "TLMP_LAB_LESSONS"
 GLOSSARY = "glossary"  # its name in links, which no lesson may take
 _CHECKING_SECONDS = 2.0  # estimated; a larger lesson's paths are checked when it is opened
 _BUILT_IN = Path(__file__).parent / "library"
-_PLACEHOLDER = re.compile(r"(\$?)\{([^{}\n]+)\}|\$([1-9]\d*)(?![.,]?\d)|\$")
+_PLACEHOLDER = re.compile(r"(\$?)\{([^{}\n]+)\}|\$([1-9]\d{0,14})(?![.,]?\d)|\$")
 
 
-class FalseBid(BaseModel, frozen=True, extra="forbid"):
+class FalseBid(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
     side: Literal["discharge", "charge"]
     shift: float
     price_maker: bool = False
@@ -63,7 +64,7 @@ class Watched(BaseModel, frozen=True, extra="forbid"):
     figure: str
 
 
-class Lesson(BaseModel, frozen=True, extra="forbid"):
+class Lesson(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
     chapter: str = "More"
     title: str
     story: str
@@ -146,8 +147,8 @@ def load_lessons() -> tuple[dict[str, Lesson], list[str]]:
         try:
             if name == GLOSSARY:
                 raise InputError("the glossary has that name; rename the file")
-            lesson = _parse(path.read_bytes())
-            if not built_in and (fault := _wrong_paths(lesson)):  # the tests check the built-in ones
+            lesson = parse_lesson(path.read_bytes())
+            if not built_in and (fault := _fault(lesson)):  # the tests check the built-in ones
                 raise InputError(fault)
         except (InputError, OSError) as error:
             problems.append(f"{path.name}: {error}")
@@ -160,14 +161,17 @@ def load_lessons() -> tuple[dict[str, Lesson], list[str]]:
 
 
 @lru_cache(maxsize=256)
-def _wrong_paths(lesson: Lesson) -> str:
-    """Every path to a figure that the page could not show, with its key. Only the results can tell."""
+def _fault(lesson: Lesson) -> str:
     if lesson.seconds() > _CHECKING_SECONDS:
         return ""
     try:
-        found = figures(lesson)
+        return wrong_paths(lesson, figures(lesson))
     except (InputError, SolverError) as error:
         return str(error)
+
+
+def wrong_paths(lesson: Lesson, found: dict[str, Any]) -> str:
+    """Every path to a figure that the page could not show, with its key. Only the results can tell."""
     one_market = {key: value for key, value in found.items() if key != "options"}
     checks: list[tuple[str, Callable[[], object]]] = [("figure", partial(right_answer, lesson, found))]
     checks += [("watch", partial(figure_at, one_market, one.figure)) for one in lesson.watch]
@@ -187,7 +191,7 @@ def figures(lesson: Lesson, progress: Progress | None = None) -> dict[str, Any]:
     found, others = market_figures(lesson, progress), lesson.starting_values()[1:]
     if isinstance(lesson.answer, str):
         found["options"] = {
-            option: market_figures(lesson.moved([option, *others])) for option in lesson.options
+            option: market_figures(lesson.moved([option, *others]), progress) for option in lesson.options
         }
     return found
 
@@ -205,7 +209,9 @@ def market_figures(lesson: Lesson, progress: Progress | None = None) -> dict[str
     found = day.to_dict()
     if lie := lesson.false_bid:
         moves = {"false": (lie.side, lie.shift)}
-        frame = bids(lesson.case, 1, unit=lesson.unit, moves=moves, price_maker=lie.price_maker).frame()
+        frame = bids(
+            lesson.case, 1, unit=lesson.unit, moves=moves, price_maker=lie.price_maker, progress=progress
+        ).frame()
         found["false_bid"] = {
             scheme: {
                 "truthful": rows.loc[TRUTHFUL, ["market_profit", "uplift"]].to_dict(),
@@ -240,20 +246,23 @@ def is_same(stated: float | str, computed: float | str) -> bool:
 
 def markdown(written: str, found: dict[str, Any]) -> str:
     """Lesson text is Markdown in which a dollar is a dollar, and {path} is a computed figure."""
+    return filled(written, found, "\\$")
 
-    def filled(match: re.Match[str]) -> str:
+
+def filled(written: str, found: dict[str, Any], dollar_sign: str) -> str:
+    def figure(match: re.Match[str]) -> str:
         dollar, path, whole_dollars = match.groups()
         if path:
-            return (text.money if dollar else text.number)(figure_at(found, path))
-        return text.money(float(whole_dollars)) if whole_dollars else "\\$"
+            return (text.dollars if dollar else text.number)(figure_at(found, path))
+        return text.dollars(float(whole_dollars)) if whole_dollars else "$"
 
-    return _PLACEHOLDER.sub(filled, written)
+    return _PLACEHOLDER.sub(figure, written).replace("$", dollar_sign)
 
 
 def _place(tree: Any, path: str) -> tuple[Any, Any]:
     """What holds the value at `path`, and its key there. Lists count from 1, or go by their items' names."""
-    holder, key = [tree], 0
-    for part in path.split("/"):
+    holder, key, parts = [tree], 0, path.split("/")
+    while parts:
         holder = holder[key]
         if isinstance(holder, list):
             keys = {
@@ -262,9 +271,11 @@ def _place(tree: Any, path: str) -> tuple[Any, Any]:
             }
         else:
             keys = {name: name for name in holder} if isinstance(holder, dict) else {}
-        if part not in keys:
-            raise InputError(f"the path {path!r} leads nowhere: there is no {part!r}")
-        key = keys[part]
+        # A name may hold slashes itself.
+        names = ("/".join(parts[:count]) for count in range(min(len(parts), MAX_NAME_LENGTH), 0, -1))
+        if (name := next((name for name in names if name in keys), None)) is None:
+            raise InputError(f"the path {path[:200]!r} leads nowhere: there is no {parts[0][:200]!r}")
+        key, parts = keys[name], parts[name.count("/") + 1 :]
     return holder, key
 
 
@@ -282,12 +293,16 @@ def _validated(fields: dict[str, Any]) -> Lesson:
         raise InputError(f"{'.'.join(map(str, first['loc'])) or 'the lesson'}: {first['msg']}") from None
 
 
-@cache
-def _parse(content: bytes) -> Lesson:
+@lru_cache(maxsize=128)
+def parse_lesson(content: bytes, check: Callable[[Lesson], Lesson] = lambda lesson: lesson) -> Lesson:
+    """`check` sees it before and after its sliders go to their start."""
     try:
-        lesson = _validated(tomllib.loads(content.decode(json.detect_encoding(content))))
+        fields = tomllib.loads(content.decode(json.detect_encoding(content)))
     except UnicodeDecodeError:
         raise InputError("the text is not valid UTF-8; save the file as UTF-8") from None
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:
         raise InputError(f"not valid TOML: {error}") from None
-    return lesson.moved(lesson.starting_values())
+    except RecursionError:
+        raise InputError("not valid TOML: it is nested too deeply") from None
+    lesson = check(_validated(fields))
+    return check(lesson.moved(lesson.starting_values()))

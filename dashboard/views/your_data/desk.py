@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
+from cachetools import LRUCache
 
 from dashboard.state import link
 from dashboard.state.market import Market, adopt, own_case
@@ -16,6 +17,7 @@ from engine import Case, InputError
 from engine.case.assemble import TABLES, rows_of
 
 from .drafts import Draft, settled
+from .typed_demand import Typed
 from .wording import TITLES, in_column_words
 
 _MOST_STEPS = 20
@@ -33,6 +35,21 @@ class _Step:
     edited_into: Case | None  # None for a case from a file, in which pending edits would make no sense
 
 
+def demand_of(case: Case) -> Hashable:
+    return case.demand.mw, case.demand.forecasts_mw
+
+
+class Boxes:
+    """Demand as it was typed, by `demand_of` its case, so that Undo brings the very text back."""
+
+    def __init__(self) -> None:
+        self.taken = LRUCache[Hashable, Typed](2 * _MOST_STEPS)
+        self.refused = LRUCache[Hashable, Typed](2 * _MOST_STEPS)
+
+    def discard(self, case: Case) -> None:
+        self.refused.pop(demand_of(case), None)
+
+
 @dataclass
 class Desk:
     market: Market  # the latest: a callback may run before the page has drawn the change before it
@@ -40,6 +57,7 @@ class Desk:
     set_aside: dict[Case, dict[str, Draft]] = field(default_factory=dict)  # until their case is open again
     undo: deque[_Step] = field(default_factory=lambda: deque(maxlen=_MOST_STEPS))
     redo: deque[_Step] = field(default_factory=deque)
+    boxes: Boxes = field(default_factory=Boxes)
     displaced: bool = False  # the last change took the place of another own case
 
     def pending(self) -> list[str]:
@@ -164,6 +182,8 @@ def draw_warnings(shown: tuple[str, ...]) -> None:
             f"Your last edits of the {' and '.join(waiting)} are not in the case, so a saved file, the "
             "link and a reload leave them out. Mend or discard them in their table."
         )
+    if "demand" not in shown and demand_of(desk.market.case) in desk.boxes.refused:
+        lines.append("The demand that you typed is not in the case. Mend it under Type an example.")
     place = st.empty()  # always there, so that the tables below keep their place and the focus
     if lines:
         place.warning("\n\n".join(lines))

@@ -17,10 +17,11 @@ from engine import Run
 from engine.case.assemble import TABLES, rows_of
 from engine.files.sheets.spreadsheets import workbook_bytes
 
-from . import case_upload, demand_upload, desk, fleet_editor, network_editor
+from . import blackboard, case_upload, demand_upload, desk, fleet_editor, network_editor
 
 _VIEWS = {
     "fleet": "Fleet",
+    "type": "Type an example",
     "demand": "Demand file",
     "network": "Network",
     "case": "Save or load a case",
@@ -43,6 +44,7 @@ def draw(market: Market) -> None:
     st.title("Run your own market", anchor=False)
     parts = {
         "fleet": fleet_editor.draw,
+        "type": blackboard.draw,
         "demand": demand_upload.draw,
         "network": network_editor.draw,
         "case": _case_file,
@@ -52,7 +54,9 @@ def draw(market: Market) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         view = controls.view("data_view", _VIEWS)
         desk.draw_undo()
-    desk.draw_warnings({"fleet": TABLES[:2], "network": TABLES[2:]}.get(view, ()))
+    desk.draw_warnings(
+        {"fleet": TABLES[:2], "type": (*TABLES[:2], "demand"), "network": TABLES[2:]}.get(view, ())
+    )
     parts[view](market)
 
 

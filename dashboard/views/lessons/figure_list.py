@@ -1,0 +1,62 @@
+"""The figures that a lesson can ask for, in the market's words."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from engine import Case
+
+
+class Figure(NamedTuple):
+    path: str  # without the interval
+    by_interval: bool
+    chart: str  # that explains it
+    unit: str | None = None
+
+
+def figures_of(case: Case) -> dict[str, Figure]:
+    found = {}
+    if case.network:
+        for bus in case.network.buses:
+            found[f"R-LMP at bus {bus.name}"] = Figure(f"buses/{bus.name}/lmp", True, "map")
+    else:
+        found["R-LMP, the uniform price"] = Figure("lmp", True, "price")
+    for unit in (*case.storage, *case.generators):
+        name, stores = unit.name, unit in case.storage
+        table = "storage" if stores else "generators"
+        for words, key, chart in _OF_A_BATTERY if stores else _OF_A_GENERATOR:
+            found[f"{name}: {words}"] = Figure(f"{table}/{name}/{key}", True, chart, name)
+        for scheme, label in _SCHEMES.items():
+            for words, key, chart in _OF_THE_BOOKS:
+                path = f"schemes/{scheme}/units/{name}/{key}"
+                found[f"{name}: {words} under {label}"] = Figure(path, False, chart, name)
+    for scheme, label in _SCHEMES.items():
+        for words, key in _TOTALS:
+            found[f"{words} under {label}"] = Figure(f"schemes/{scheme}/{key}", False, "books")
+    return found
+
+
+_SCHEMES = {"lmp": "R-LMP", "tlmp": "TLMP"}
+_OF_A_GENERATOR = [
+    ("output (MW)", "mw", "output"),
+    ("TLMP", "tlmp", "price"),
+    ("ramping price", "ramp_price", "price"),
+]
+_OF_A_BATTERY = [
+    ("discharge (MW)", "discharge_mw", "self-schedule"),
+    ("charge (MW)", "charge_mw", "self-schedule"),
+    ("stored energy (MWh)", "soc_mwh", "self-schedule"),
+    ("SOC price", "soc_price", "price"),
+    ("TLMP for discharging", "tlmp_discharge", "price"),
+    ("TLMP for charging", "tlmp_charge", "price"),
+]
+_OF_THE_BOOKS = [
+    ("lost opportunity cost (LOC)", "loc", "self-schedule"),
+    ("market revenue", "revenue", "books"),
+    ("profit with uplift", "profit", "books"),
+]
+_TOTALS = [
+    ("Uplift to all units", "uplift"),
+    ("Consumers' payment", "consumer_payment"),
+    ("Operator's surplus", "operator_surplus"),
+]
