@@ -15,9 +15,9 @@ from dashboard.jobs.work import Work
 from dashboard.state import controls, link
 from dashboard.state.controls import Range
 from dashboard.state.market import OWN
-from engine.case.packing import pack
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
+from engine.case.packing import pack
 from engine.errors import InputError, exact
 
 from . import market_picture, result_picture

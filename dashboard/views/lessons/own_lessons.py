@@ -7,9 +7,9 @@ from typing import Any
 
 import tomli_w
 
-from engine.case.packing import MAX_UNPACKED
 from dashboard.words import text
 from engine import Case, InputError
+from engine.case.packing import MAX_UNPACKED
 
 from .lesson_files import Lesson, filled, parse_lesson
 

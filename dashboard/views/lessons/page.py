@@ -6,11 +6,11 @@ import streamlit as st
 
 from dashboard.state import controls, link
 from dashboard.state.market import Market
-from engine.case.packing import unpack_bytes
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
 from engine import InputError
+from engine.case.packing import unpack_bytes
 
 from . import one_lesson, writer
 from .lesson_files import GLOSSARY, Lesson, Replacement, load_lessons

@@ -14,10 +14,10 @@ from dashboard.frame.page import page_link
 from dashboard.frame.share import page_address
 from dashboard.state import link
 from dashboard.state.market import Market
-from engine.case.packing import MAX_PACKED, pack_bytes, unpack_bytes
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from engine import Case, InputError
+from engine.case.packing import MAX_PACKED, pack_bytes, unpack_bytes
 from engine.files.sheets.numerals import numeral
 
 from . import one_lesson
