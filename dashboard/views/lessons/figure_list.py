@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from engine import Case
+from engine import Case, Generator
 
 
 class Figure(NamedTuple):
@@ -21,8 +21,8 @@ def figures_of(case: Case) -> dict[str, Figure]:
             found[f"R-LMP at bus {bus.name}"] = Figure(f"buses/{bus.name}/lmp", True, "map")
     else:
         found["R-LMP, the uniform price"] = Figure("lmp", True, "price")
-    for unit in (*case.storage, *case.generators):
-        name, stores = unit.name, unit in case.storage
+    for unit in sorted(case.units, key=lambda unit: isinstance(unit, Generator)):
+        name, stores = unit.name, not isinstance(unit, Generator)
         table = "storage" if stores else "generators"
         for words, key, chart in _OF_A_BATTERY if stores else _OF_A_GENERATOR:
             found[f"{name}: {words}"] = Figure(f"{table}/{name}/{key}", True, chart, name)

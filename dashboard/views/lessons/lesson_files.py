@@ -80,7 +80,7 @@ class Lesson(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
     false_bid: FalseBid | None = None
     single_price: float | None = None
     hint: str = ""
-    sliders: tuple[Slider, ...] = Field((), max_length=2)
+    sliders: tuple[Slider, ...] = Field(default=(), max_length=2)
     watch: tuple[Watched, ...] = ()
     case: Case
 

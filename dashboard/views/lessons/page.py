@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard.state import controls, link
 from dashboard.state.market import Market
+from dashboard.views import homework
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
@@ -16,7 +17,7 @@ from . import one_lesson, writer
 from .lesson_files import GLOSSARY, Lesson, Replacement, load_lessons
 from .own_lessons import read_own
 
-_TOOLS = {"write": ("Write a lesson", writer.draw)}
+_TOOLS = {"write": ("Write a lesson", writer.draw), "homework": ("Homework", homework.draw)}
 
 
 def draw(market: Market) -> None:

@@ -38,7 +38,7 @@ class Draft(BaseModel, extra="forbid"):
     explanation: _Text = ""
     wrong: _Label = ""
     figure: _Text = ""  # its words in the list
-    interval: int = Field(1, ge=1)
+    interval: int = Field(default=1, ge=1)
 
 
 def draw(market: Market) -> None:
@@ -55,7 +55,9 @@ def draw(market: Market) -> None:
         lesson = _form(market, draft)
     with offering(lesson.case):
         one_lesson.checked_figures(lesson)
-        _hand_out(lesson)
+        # In a dialog, since a Copy button beside the boxes would copy the link from before the last words.
+        if st.button("Get the link or the file", type="primary", icon=":material/link:", key="hand out"):
+            _hand_out(lesson)
         st.subheader("Preview", anchor=False)
         with st.container(border=True):
             one_lesson.draw_own(lesson)
@@ -126,7 +128,7 @@ def _form(market: Market, draft: Draft) -> Lesson:
         answer=0.0,
         figure=figure.path + f"/{interval}" * figure.by_interval,
         chart=figure.chart,  # type: ignore[arg-type]
-        unit=figure.unit or (*case.storage, *case.generators)[0].name,
+        unit=figure.unit or (case.storage or case.generators)[0].name,
         interval=interval if figure.chart == "map" else 1,
         one_shot=market.one_shot,
         case=case,
@@ -134,7 +136,7 @@ def _form(market: Market, draft: Draft) -> Lesson:
     with offering(case):
         answer = round(figure_at(one_lesson.work(bare).call(figures, bare), bare.figure), 4) + 0.0
     asking.caption(f"The right answer is **{one_lesson.shown(answer, bare.figure)}**.")
-    asked = f"What is this{when}? {name}".replace("{", "(").replace("}", ")")
+    asked = f"{name}: how much is it{when}?".replace("{", "(").replace("}", ")")
     written = {
         "title": draft.title.strip() or "A lesson",
         "story": draft.story,
@@ -188,6 +190,7 @@ def _made_up(answer: float) -> list[float]:
     return [round(answer + step * (place - below), 4) for place in range(4)]
 
 
+@st.dialog("Hand out this lesson", width="medium", on_dismiss=st.rerun)
 def _hand_out(lesson: Lesson) -> None:
     content = toml_bytes(lesson)
     packed = pack_bytes(content)

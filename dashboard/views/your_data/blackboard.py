@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from dashboard.frame.page import page_link
+from dashboard.frame.page import PAGES
 from dashboard.state import link
 from dashboard.state.market import Market
 from dashboard.words import text
@@ -18,9 +18,15 @@ from .wording import in_column_words
 
 # A case needs a unit and an interval, so this is as empty as one can be.
 EMPTY = Case.from_dict(
-    {"format": 1, "window": 2, "demand": {"mw": [0]}, "generators": [{"name": "G1", "cost": 0, "max_mw": 0}]}
+    {
+        "format": 1,
+        "window": 2,
+        "demand": {"mw": [0]},
+        "generators": [{"name": "Generator 1", "cost": 0, "max_mw": 0}],
+    }
 )
 _DEMAND, _FORECASTS, _WINDOW = "typed demand", "typed forecasts", "typed window"
+_ONWARD = [("See its prices", "Pricing", {}), ("Make a lesson of it", "Lessons", {"lesson": "write"})]
 _MOST_NOTES = 6
 _MOST_TABULATED = 24  # intervals
 
@@ -28,10 +34,14 @@ _MOST_TABULATED = 24  # intervals
 def draw(market: Market) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Start from an empty market", icon=":material/draft:", on_click=_empty)
-        page_link("Pricing", "See its prices", icon=":material/arrow_forward:")
-        query = link.current().query() | {"lesson": "write"}
-        query.pop("own", None)
-        page_link("Lessons", "Make a lesson of it", query, icon=":material/arrow_forward:")
+        # Buttons, since a link would carry the case from before the last thing typed.
+        for label, page, view in _ONWARD:
+            if st.button(label, icon=":material/arrow_forward:", type="tertiary"):
+                state = link.current()
+                state.forget(lambda key: key in ("own", "answer", "try1", "try2"))
+                for key, value in view.items():
+                    state.set(key, value)
+                st.switch_page(PAGES[page], query_params=state.query())
     _demand(market.case)
     table_editor.draw("generators")
     table_editor.draw("storage")
