@@ -48,10 +48,7 @@ def self_schedule(alone: Fleet, power: Floats, price: Floats) -> Plan:
 
     # New rows: step − above + below = dispatch, with a cost on `above` and `below`.
     count, columns = program.step.size, program.columns
-    picked = sparse.eye_array(columns, format="csr")[program.step.ravel()]
-    distance = sparse.eye_array(count)
-    structure = sparse.block_array([[program.matrix[:, :columns], None, None], [picked, -distance, distance]])
-    model = HighsModel(sparse.hstack([structure, sparse.eye_array(program.rows + count)], format="csc"))
+    model = HighsModel(_with_distances(program))
 
     def extended(original: Floats, on_distance: float) -> Floats:
         return np.r_[original[:columns], np.full(2 * count, on_distance), original[columns:], np.zeros(count)]
@@ -65,3 +62,14 @@ def self_schedule(alone: Fleet, power: Floats, price: Floats) -> Plan:
     values = snap(values[:columns], bounds.lower[:columns], bounds.upper[:columns])
     plan = program.plan(values[:, None], duals[:, None])
     return require_optimal(alone, window, plan, f"the self-schedule of {alone.names[0]!r}")
+
+
+def _with_distances(program: Program) -> sparse.csc_array:
+    """Built from its entries, since scipy takes longer to stack blocks than HiGHS takes to solve them."""
+    count, columns, matrix = program.step.size, program.columns, program.matrix
+    kept, rows, new = matrix.indptr[columns], program.rows + count, np.arange(count)
+    row = np.r_[matrix.indices[:kept], np.tile(program.rows + new, 3), np.arange(rows)]
+    own = np.repeat(np.arange(columns), np.diff(matrix.indptr[: columns + 1]))
+    column = np.r_[own, program.step.ravel(), columns + np.arange(2 * count + rows)]
+    value = np.r_[matrix.data[:kept], np.repeat([1.0, -1.0, 1.0], count), np.ones(rows)]
+    return sparse.csc_array((value, (row, column)), shape=(rows, columns + 2 * count + rows))

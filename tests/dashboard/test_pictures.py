@@ -26,6 +26,8 @@ VIEWS = [
     ("Theorem tests", "example=two-batteries&days=10&theorem=1"),
     *[("Theorem tests", f"days=2&theorem={view}") for view in ("2", "3", "solvers", "ties")],
     ("Lessons", "lesson=false-bid&answer=10"),
+    ("Lessons", "lesson=where-loc-comes-from&answer=130"),
+    ("Lessons", "lesson=bus-pays-115&answer=70"),
     ("Your data", f"{SMALL}&data_view=demand"),
 ]
 
