@@ -117,6 +117,8 @@ def _append_row(draft: Draft) -> None:
     names = (f"{_NOUNS[draft.kind]} {number}" for number in count(len(frame) + 1))
     name = next(name for name in names if name not in taken)
     model = frame.tail(1) if len(frame) else template(draft.kind).head(1)
+    if draft.kind == "storage" and frame.empty:  # losses that nobody typed would change a worked example
+        model = model.assign(charge_efficiency=1.0, discharge_efficiency=1.0)
     if draft.kind == "buses":
         model = model[["name"]]
     elif draft.kind == "lines":

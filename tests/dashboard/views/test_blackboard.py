@@ -88,6 +88,13 @@ def test_typing_is_kept_through_a_mistake_another_view_and_undo():
     assert (app.text_area("typed demand").value, case_of(app).intervals) == ("80 90,5", 2)
 
 
+def test_a_first_battery_has_no_losses():
+    app = open_page("Your data", "data_view=type", EMPTY)
+    checked(next(button for button in app.button if button.label == "Add a battery").click().run())
+    (battery,) = case_of(app).storage
+    assert (battery.charge_efficiency, battery.discharge_efficiency) == (1, 1)
+
+
 @pytest.mark.parametrize("page", ["Overview", "Pricing", "Dispatch"])
 def test_the_empty_market_opens(page):
     assert not open_page(page, case=EMPTY).error
