@@ -35,11 +35,11 @@ def draw(market: Market) -> None:
         count = st.number_input(
             f"Students (up to {MAX_STUDENTS:,})",
             value=30,
-            key="homework students",
+            key="homework students", persist_state="session",
             disabled=bool(roster),
             width=200,
         )
-        seed = st.number_input("Seed", value=0, key="homework seed", width=200)
+        seed = st.number_input("Seed", value=0, key="homework seed", persist_state="session", width=200)
     st.caption(
         "The seed and a name fix that student's sheet, so note the seed: you can add a student later, and no "
         "other sheet changes. Anyone who knows it can make the key. A student can also check answers by "

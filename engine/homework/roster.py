@@ -18,7 +18,7 @@ _FIRST, _LAST = (
     "(last|family|sur) ?names?|last|nachname|nom",
 )
 _NAME = "((full|students?|student s|display) ?)?names?|students?|participants?|nom|nombre"
-_ID = "(student |sis |user )?(id|number|no)|id number|user ?name|login|e ?mail( address)?"
+_ID = "(student |sis |user )?(id|number)|id number|user ?name|login|e ?mail( address)?"
 # The first of these whose every pattern fits a header names the students.
 _HEADERS = ((_FIRST, _LAST), (_FIRST, _NAME), (_NAME,), (_LAST,), (_ID,), (_FIRST,))
 _HEADER_ROWS = 20
@@ -52,6 +52,8 @@ def _grid(source: Source, reading: Reading) -> Grid:
 
 def _names(grid: Grid, reading: Reading) -> tuple[str, ...]:
     start, header, columns = _header(grid, reading)
+    if start > 1:
+        reading.note(f"The header is line {grid.lines[start - 1]}. What is above it was left out.")
     found: dict[str, tuple[str, int]] = {}
     for row, line in islice(zip(grid.rows, grid.lines, strict=True), start, None):
         if row == header:
@@ -106,7 +108,8 @@ def _header(grid: Grid, reading: Reading) -> tuple[int, list[str], list[int]]:
         raise reading.question(f"no column is named {quoted(reading.column)}", "column", filter(None, widest))
     if len(cells := list(filter(None, widest))) > 2:
         raise reading.question(
-            "no header, such as 'Name', says which column holds the names", "column", cells
+            "no header is known to hold names; if the first line is a student, "
+"put a header such as 'Name' above it", "column", cells
         )
     return 0, [], []
 

@@ -54,8 +54,8 @@ def check_size(count: int) -> None:
 
 
 def identity(student: str) -> str:
-    """What fixes a sheet. Saving a roster again may change spaces, capitals or the coding of accents."""
-    return " ".join(unicodedata.normalize("NFKC", student).casefold().split())
+    """What fixes a sheet. Saving a roster again may change spaces, capitals, accents or apostrophes."""
+    return " ".join(unicodedata.normalize("NFKC", student).casefold().replace("’", "'").split())
 
 
 def sheets(students: Sequence[str], seed: int, progress: Progress | None = None) -> list[Sheet]:

@@ -113,6 +113,7 @@ def test_a_sheet_that_was_handed_out_stays_as_it_was():
 def test_the_seed_and_the_student_alone_fix_a_sheet():
     alone = sheets(["Zoë Lee"], 3)[0].solution
     assert sheets(["Al", "Bo", "ZOE\u0308  LEE"], 3)[2].solution == alone
+    assert sheets(["O’Neil"], 3)[0].solution == sheets(["O'Neil"], 3)[0].solution
     assert sheets(["Zoë Lee"], 4)[0].solution != alone
 
 
