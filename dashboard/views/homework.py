@@ -35,7 +35,8 @@ def draw(market: Market) -> None:
         count = st.number_input(
             f"Students (up to {MAX_STUDENTS:,})",
             value=30,
-            key="homework students", persist_state="session",
+            key="homework students",
+            persist_state="session",
             disabled=bool(roster),
             width=200,
         )

@@ -109,7 +109,9 @@ def _header(grid: Grid, reading: Reading) -> tuple[int, list[str], list[int]]:
     if len(cells := list(filter(None, widest))) > 2:
         raise reading.question(
             "no header is known to hold names; if the first line is a student, "
-"put a header such as 'Name' above it", "column", cells
+            "put a header such as 'Name' above it",
+            "column",
+            cells,
         )
     return 0, [], []
 

@@ -89,6 +89,14 @@ def test_the_proof_accepts_just_the_windows_that_have_no_tie():
     assert set(verdicts) == {True, False}
 
 
+def test_the_solutions_reason_for_no_loc_under_tlmp_is_true():
+    for sheet in CLASS:
+        battery = sheet.solution.market.battery
+        for price, move in zip(sheet.solution.tlmp.prices, sheet.solution.moves, strict=True):
+            best = max(0, (price - battery.offer) * battery.sell_mw, -price * battery.charge_mw)
+            assert price * move - battery.offer * max(move, 0) == best
+
+
 def test_a_generator_at_its_limit_is_a_tie():
     def one_hour(demand):
         return solve(Market((10, 30, 70), (100,) * 3, Battery(5, 10, 20, 5), 20, (demand,), ()))
