@@ -8,8 +8,8 @@ from charts.specs import INK, Spec
 
 _KEY = "drawn large"
 _ZOOM = 1.45
-_LOWER = 0.72  # of a tall chart's height, so that it still fits the screen once it is magnified
-_TALL = 290  # pixels
+_LOWER = 0.68  # of a tall chart's height, so that it still fits the screen once it is magnified
+_TALL = 230  # pixels
 _TYPE = {"labelFontSize": 13, "titleFontSize": 13} | dict.fromkeys(("labelColor", "titleColor"), INK)
 # Streamlit's own spacing grows with the page's type, and would be magnified once more.
 _LOOK = {
@@ -25,7 +25,12 @@ CHART_STYLE = f"""
 [data-testid=stElementContainer]:has([data-testid=stVegaLiteChart]) {{ overflow: visible }}
 [data-testid=stFullScreenFrame]:has([data-testid=stVegaLiteChart]) [data-testid=stElementToolbar] {{
     display: none
-}}"""
+}}
+/* A class's board is large already, and its four panels must share a row. */
+.st-key-scores [data-testid=stFullScreenFrame]:has([data-testid=stVegaLiteChart]) {{ width: 100% }}
+.st-key-scores [data-testid=stVegaLiteChart] svg.marks {{ zoom: 1 }}
+.st-key-scores .st-key-panels {{ grid-template-columns: repeat(auto-fit, minmax(180px, 1fr)); gap: 10px }}
+.st-key-scores .st-key-panels p {{ font-size: 1rem }}"""
 
 
 def set_on(on: bool) -> None:
