@@ -73,20 +73,27 @@ def draw(lesson: Lesson, name: str | None, onward: Callable[[], object] = lambda
             if lesson.hint:
                 st.markdown(f"**Try it.** {written(lesson.hint, found)}")
             onward()
+    # In large type the story fills its column, so the market takes the place of the result to come.
+    beside = guess is None and is_projected()
+    picture = result.container() if beside else market
     with result:
         if guess is None:
             st.caption(f"Answer, to see what happens{' and to move the sliders' * bool(lesson.sliders)}.")
         moved = _moved(lesson, live=guess is not None)
         if not name:
             bounded(moved)
-    with market:
-        st.markdown(written(lesson.story, found))
+    market.markdown(written(lesson.story, found))
+    with picture:
         market_picture.draw(moved.case)
     if guess is not None:
         with result, offering(moved.case):
             _result(moved, found)
         with question:
             _links(name, moved)
+
+
+def is_projected() -> bool:
+    return link.current().values.get(link.PROJECTOR) == "1"
 
 
 def work(lesson: Lesson) -> Work:

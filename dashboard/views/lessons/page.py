@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
+
 import streamlit as st
 
 from dashboard.state import controls, link
@@ -40,7 +42,8 @@ def draw(market: Market) -> None:
         st.button("TLMP Lab's own lessons", on_click=_open, args=(names[0],), type="tertiary")
         return
     name = controls.stored("lesson", names[0], controls.one_of([*names, *tools]))
-    _contents(chapters, name)
+    with st.popover("All lessons", type="tertiary") if one_lesson.is_projected() else nullcontext():
+        _contents(chapters, name)
     if name in tools:
         st.title(tools[name][0], anchor=False)
         tools[name][1](market)
