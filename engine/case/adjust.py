@@ -12,6 +12,7 @@ from ..errors import InputError, exact, listed
 from .arguments import checked
 from .model import CHARGE, DISCHARGE, GENERATION, BidFields, Case, Generator, Storage
 from .network import Line
+from .values import Value
 
 SIDES = {"discharge": DISCHARGE, "charge": CHARGE}
 PEAK_SHARE = 0.65  # of the generators' capacity: where the example's own day peaks
@@ -92,17 +93,24 @@ def with_forecast_error(case: Case, fraction: float) -> Case:
     return case.replace(demand=case.demand.replace(forecast_error=fraction, forecasts_mw=None))
 
 
+def with_perfect_forecasts(case: Case) -> Case:
+    return case.replace(demand=case.demand.replace(forecast_error=0.0, forecasts_mw=None, day_ahead_mw=None))
+
+
 def with_window(case: Case, window: float) -> Case:
-    """Given forecasts are cut to the new window, or filled up with the profile."""
+    """Given forecasts are cut to the new window, or filled up from the day-ahead forecast or the profile."""
     if not float(window).is_integer():
         raise InputError(f"window: must be a whole number, not {exact(window)}")
     given, profile = case.demand.forecasts_mw, case.demand.mw
     changed = case.replace(window=int(window), demand=case.demand.replace(forecasts_mw=None))
     if given is None:
         return changed
+    shape, count = case.demand.day_ahead_mw or profile, len(profile)
     rows = [
         [
-            row[k] if k < len(row) else profile[(start + k) % len(profile)]
+            row[k]
+            if k < len(row)
+            else shape[(start + k) % count] + (profile[start % count] - shape[start % count])
             for k in range(changed.window_length(start))
         ]
         for start, row in enumerate(given)
@@ -113,13 +121,18 @@ def with_window(case: Case, window: float) -> Case:
 def forecast_warnings(before: Case, after: Case) -> list[str]:
     """What became of the forecasts that `before` gives, if `after` drops them or adds to them."""
     given, kept = before.demand.forecasts_mw, after.demand.forecasts_mw
+    ahead, error = after.demand.day_ahead_mw, after.demand.forecast_error
+    instead = f"random ones with an error of {100 * error:g}%" if error else "perfect ones"
+    if kept is None and ahead is None and before.demand.day_ahead_mw and given is None:
+        return [f"The case's day-ahead forecast is dropped, and {instead} take its place."]
     if given is None:
         return []
     if kept is None:
-        error = after.demand.forecast_error
-        instead = f"random ones with an error of {100 * error:g}%" if error else "perfect ones"
+        instead = "those from its day-ahead forecast" if ahead else instead
         return [f"The case's own forecasts are dropped, and {instead} take their place."]
     if max(map(len, kept)) > (reach := max(map(len, given))) and after.window > before.window:
+        if ahead:
+            return [f"The case's own forecasts cover a window of {reach}. The day-ahead one fills the rest."]
         return [
             f"The case's own forecasts cover a window of {reach}. The rest of the window of {after.window} "
             "is filled with the demand that comes true, which no operator knows, so the wider window looks "
@@ -177,14 +190,14 @@ def with_ramp_limits(case: Case, share_per_hour: float) -> Case:
 def with_demand(case: Case, mw: Sequence[float], interval_minutes: float, minutes_later: float = 0) -> Case:
     """Another profile, settled whole, that starts `minutes_later` than the case's.
 
-    Lists by interval, such as bids, keep their clock times.
+    Lists by interval, such as bids, keep their clock times. The old profile's forecasts and date go.
     """
     clock = np.floor((minutes_later + (np.arange(len(mw)) + 0.5) * interval_minutes) / case.interval_minutes)
-    return case.replace(
+    return retimed(case, clock.astype(int).tolist()).replace(
         interval_minutes=interval_minutes,
-        horizon=None,
-        demand=case.demand.replace(mw=mw, forecasts_mw=None),
-        **_retimed(case, clock.astype(int) % len(case.demand.mw)),
+        demand=case.demand.replace(mw=mw, forecasts_mw=None, day_ahead_mw=None),
+        start=None,
+        time_zone=None,
     )
 
 
@@ -199,40 +212,30 @@ def scaled_to_fleet(case: Case, mw: Sequence[float]) -> list[float]:
     return [value / peak * PEAK_SHARE * capacity for value in mw]
 
 
+def retimed(case: Case, positions: Sequence[int]) -> Case:
+    """Unvalidated, and settled whole: every list by interval takes its values from these positions."""
+
+    def picked(value: Any) -> Any:
+        if isinstance(value, Value):
+            return value.model_copy(update={name: picked(field) for name, field in value if name != "lines"})
+        if not isinstance(value, tuple) or not value:
+            return value
+        if isinstance(value[0], Value):
+            return tuple(map(picked, value))
+        return tuple([value[position % len(value)] for position in positions])
+
+    demand = case.demand.model_copy(update={"forecasts_mw": None})
+    return picked(case.model_copy(update={"demand": demand, "horizon": None}))
+
+
 def _unrolled(case: Case) -> Case:
     """Repeat the profile until the horizon fits, so that a bid can name a single interval."""
-    profile = case.demand.mw
-    turns = -(-case.intervals // len(profile))
+    turns = -(-case.intervals // len(case.demand.mw))
     if turns == 1:
         return case
-    positions = np.arange(turns * len(profile)) % len(profile)
-    return case.replace(demand=case.demand.replace(mw=profile * turns), **_retimed(case, positions))
-
-
-def _retimed(case: Case, positions: np.ndarray) -> dict[str, Any]:
-    """The parts of the case whose lists by interval take their values from these positions."""
-
-    def retimed(values: Bid | None) -> Any:
-        return np.array(values)[positions].tolist() if isinstance(values, tuple) else values
-
-    parts: dict[str, Any] = {
-        "generators": [
-            unit.replace(**_mapped_bids(unit, GENERATION, retimed), available_mw=retimed(unit.available_mw))
-            for unit in case.generators
-        ],
-        "storage": [
-            unit.replace(
-                **_mapped_bids(unit, DISCHARGE, retimed),
-                **_mapped_bids(unit, CHARGE, retimed),
-                end_value=retimed(unit.end_value),
-            )
-            for unit in case.storage
-        ],
-    }
-    if case.network:
-        buses = [bus.replace(demand_share=retimed(bus.demand_share)) for bus in case.network.buses]
-        parts["network"] = case.network.replace(buses=buses)
-    return parts
+    longer = retimed(case, range(turns * len(case.demand.mw)))
+    demand = longer.demand.replace(forecasts_mw=case.demand.forecasts_mw)
+    return longer.replace(horizon=case.horizon, demand=demand)
 
 
 def _mapped_bids(

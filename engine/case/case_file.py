@@ -34,6 +34,7 @@ EXAMPLES = (
     "ramp-one-shot",
     "storage-shortage",
     "play-day",
+    "real-forecast",
 )
 _EXAMPLE_FOLDER = Path(__file__).parent / "examples"
 

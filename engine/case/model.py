@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     Field,
     Strict,
     field_validator,
@@ -24,6 +26,7 @@ from .availability import check_availability
 from .case_errors import FieldProblem
 from .network import Network, check_bus
 from .starting_state import check_first_interval, round_into_limits
+from .timing import check_timing, days_of, interval_starts
 from .values import Bid, Efficiency, Fraction, Name, Number, Power, Price, Size, Text, Value, Whole
 
 FORMAT = 1
@@ -182,6 +185,7 @@ class Demand(Printed, Value):
     noise: Fraction = 0.0
     forecast_error: Fraction = 0.0
     forecasts_mw: tuple[tuple[Power, ...], ...] | None = None
+    day_ahead_mw: tuple[Power, ...] | None = None
 
     def _summary(self) -> Summary:
         forecasts = "given forecasts" if self.forecasts_mw else f"forecast error {self.forecast_error:g}"
@@ -189,6 +193,10 @@ class Demand(Printed, Value):
             f"Demand: {summaries.counted(len(self.mw), 'value')}{', repeating' * self.repeat}, "
             f"{summaries.extent(self.mw)} MW, noise {self.noise:g}, {forecasts}"
         )
+
+
+def _in_iso(moment: Any) -> Any:
+    return moment.isoformat() if isinstance(moment, date) else moment
 
 
 class Case(Printed, Value):
@@ -207,6 +215,8 @@ class Case(Printed, Value):
     storage: Annotated[tuple[Storage, ...], Field(max_length=limits.MAX_UNITS)] = ()
     scenarios: Annotated[Whole, Field(ge=1, le=limits.MAX_SCENARIOS)] = 1
     network: Network | None = None
+    start: Annotated[Text, BeforeValidator(_in_iso)] | None = None
+    time_zone: Text | None = None
 
     @property
     def hours(self) -> float:
@@ -235,6 +245,16 @@ class Case(Printed, Value):
                 return self.replace(**{table: changed})
         raise InputError(f"unit: no unit is named {brief(name)}; the case has {listed(self.unit_names)}")
 
+    def times(self, count: int | None = None) -> pd.DatetimeIndex | None:
+        """When each interval of the horizon starts, or each of the first `count`. None without a `start`."""
+        if self.start is None:
+            return None
+        return interval_starts(self.start, self.time_zone, self.interval_minutes, count or self.intervals)
+
+    def calendar_days(self) -> list[range]:
+        """The intervals of each day, counted from 0. Without a `start`, a day is 24 hours."""
+        return days_of(self.times(), self.interval_minutes, self.intervals)
+
     def window_length(self, start: int) -> int:
         """A window stops at the last demand value, unless the profile repeats."""
         return self.window if self.demand.repeat else min(self.window, len(self.demand.mw) - start)
@@ -258,6 +278,7 @@ class Case(Printed, Value):
                 f"{self.intervals} is more than the {len(self.demand.mw)} values of demand.mw; "
                 "shorten it or set demand.repeat",
             )
+        check_timing(self.start, self.time_zone, self.intervals * self.interval_minutes)
         self._check_list_lengths()
         self._check_units()
         self._check_forecasts()
@@ -291,6 +312,7 @@ class Case(Printed, Value):
 
     def _by_interval(self) -> Iterator[tuple[str, object]]:
         """Every field that may hold one value for each value of `demand.mw`."""
+        yield "demand.day_ahead_mw", self.demand.day_ahead_mw
         tables = (
             ("generators", [GENERATION], "available_mw"),
             ("storage", [DISCHARGE, CHARGE], "end_value"),

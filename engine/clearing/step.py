@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
-
-import numpy as np
 
 from ..arrays import Floats, by_day
 from ..forecasts.random_days import RandomDays, planned_paths
@@ -33,12 +32,19 @@ class State(NamedTuple):
 def operators_window(fleet: Fleet, days: RandomDays, state: State, one_shot: bool = False) -> Window:
     """What the operator sees from that state, under its own rules."""
     start, demand = state.interval, days.realised if one_shot else days.forecast(state.interval)
-    end_value = scenarios = None
-    if fleet.end_values.largest:
-        end_value = fleet.end_values.at(np.array([start + demand.shape[1] - 1])).repeat(len(demand), axis=0)
-    if planned_paths(fleet.case) > 1 and demand.shape[1] > 1 and not one_shot:
-        scenarios = days.scenarios(start)
-    return Window(start, demand, state.output, state.soc, end_value=end_value, scenarios=scenarios)
+    hedged = planned_paths(fleet.case) > 1 and demand.shape[1] > 1 and not one_shot
+    window = Window(
+        start, demand, state.output, state.soc, scenarios=days.scenarios(start) if hedged else None
+    )
+    return with_end_value(fleet, window)
+
+
+def with_end_value(fleet: Fleet, window: Window) -> Window:
+    if not fleet.end_values.largest:
+        return window
+    return replace(
+        window, end_value=fleet.end_values.at(window.times[-1:]).repeat(len(window.demand), axis=0)
+    )
 
 
 class Stepper:

@@ -16,6 +16,8 @@ _HEADERS = {
     "availability": "unit,interval,available_mw,curtailed_mw",
     "books": r"(\w+,)?scheme,unit,revenue,cost,loc,profit",
     "totals": r"(\w+,)?scheme,demand_payment,uplift,operator_surplus",
+    "day_ahead": "unit,interval,mw,discharge_mw,charge_mw,soc_mwh,lmp",
+    "daily": "day,(date,)?first_interval,intervals,scheme,unit",
     "bids": "scheme,move,market_profit,uplift",
     "loc": "unit,total,short_window,forecast_error",
     "cost": "dispatch,cost,cost_se",

@@ -20,6 +20,8 @@ class RandomDays:
 
     realised_t       = profile_t + noise · m · z_t
     forecast_(t+k|t) = realised_(t+k) + forecast_error · m · (z_t1 + … + z_tk)
+
+    With a day-ahead forecast A, A_(t+k) + realised_t − A_t stands in place of realised_(t+k).
     """
 
     def __init__(self, case: Case, days: Iterable[int]) -> None:
@@ -39,6 +41,8 @@ class RandomDays:
             deviation = case.demand.noise * self._mean_size
             self._noise += deviation * draws.normal(case.seed, self.numbers, seen[:, None], 0).T
         self._realised = self._noise + profile[seen % len(profile)]
+        ahead = case.demand.day_ahead_mw
+        self._day_ahead = None if ahead is None else np.array(ahead)[seen % len(profile)]
         self._errors: tuple[int, Floats] = (0, np.empty((0, 0, 0)))
 
     @property
@@ -53,7 +57,10 @@ class RandomDays:
         given = self.case.demand.forecasts_mw
         if given is not None:
             forecast[:, 1:] = self._noise[:, ahead][:, 1:] + given[start][1:]
-        elif self.case.demand.forecast_error and forecast.shape[1] > 1:
+            return forecast
+        if self._day_ahead is not None:
+            forecast[:, 1:] = self._day_ahead[ahead][1:] + (forecast[:, :1] - self._day_ahead[start])
+        if self.case.demand.forecast_error and forecast.shape[1] > 1:
             forecast[:, 1:] += self._forecast_errors(start)[: forecast.shape[1] - 1].T
         return forecast
 

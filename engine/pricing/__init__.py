@@ -45,7 +45,13 @@ _SEEN: dict[tuple[str, ...], tuple[str, ...]] = {}  # so that the same names are
 # Comma-separated names, a function, functions by key, or a list of names and functions.
 Schemes = str | PriceRule | Mapping[str, Any] | Iterable[str | PriceRule]
 
-_MARKET_COLUMNS = ("interval", "demand_mw", "shortage_mw", "surplus_mw")  # a scheme's key is a column too
+_MARKET_COLUMNS = (
+    "interval",
+    "demand_mw",
+    "shortage_mw",
+    "surplus_mw",
+    "time",
+)  # a scheme's key is a column too
 
 
 def __getattr__(name: str) -> tuple[str, ...]:

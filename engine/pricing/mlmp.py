@@ -32,26 +32,26 @@ def prices(dispatch: Dispatch, progress: Progress | None = None) -> Prices:
 
 def forward_gain(dispatch: Dispatch, advisory: Floats, progress: Progress | None = None) -> Floats:
     """What each leg's earlier settlements add to its value at the final price, as [day, leg]."""
-    return forward_settlements(dispatch, advisory, None, progress)[0]
+    return forward_settlements(dispatch, advisory, None, progress)[0].sum(axis=1)
 
 
 def forward_settlements(
     dispatch: Dispatch, advisory: Floats, congestion: Floats | None, progress: Progress | None = None
 ) -> tuple[Floats, Floats]:
-    """What the earlier settlements add to each leg's revenue, as [day, leg], and to the congestion rent.
+    """What the earlier settlements add to each leg's revenue, as [day, interval, leg], and to the rent.
 
     Σ_w λ_w (q_w − q_(w-1))  =  λ_last q_last + Σ_w (λ_w − λ_(w+1)) q_w
     """
-    fleet, days = dispatch.fleet, len(dispatch.demand)
-    gain, rent = np.zeros((days, len(fleet.legs))), np.zeros(days)
+    fleet = dispatch.fleet
+    gain, rent = np.zeros_like(dispatch.binding.power), np.zeros_like(dispatch.binding.energy_price)
     price = advisory[..., None] + (0.0 if congestion is None else congestion)
     if advisory.shape[2] > 1:
         for start, plan in zip(range(dispatch.window_count - 1), dispatch.plans(progress), strict=False):
             held = min(plan.power.shape[1], dispatch.case.intervals - start)
             fall = price[:, start, 1:held] - price[:, start + 1, : held - 1]
-            gain += (fleet.at_legs(fall) * plan.power[:, 1:held]).sum(axis=1)
+            gain[:, start + 1 : start + held] += fleet.at_legs(fall) * plan.power[:, 1:held]
             if fleet.grid.size:
-                rent += (fall * plan.imports(fleet)[:, 1:held]).sum(axis=(1, 2))
+                rent[:, start + 1 : start + held] += (fall * plan.imports(fleet)[:, 1:held]).sum(axis=2)
     return fleet.hours * fleet.direction * gain, fleet.hours * rent
 
 

@@ -36,6 +36,10 @@ class Prices:
         if self.congestion is not None:
             self.congestion[days, interval] = plan.congestion_price[:, step]
 
+    def by_interval(self) -> dict[str, Floats]:
+        """Its arrays that are [day, interval, ...], by name."""
+        return {name: one for name, one in vars(self).items() if one is not None and "advisory" not in name}
+
     @property
     def of_buses(self) -> Floats:
         """As [day, interval, bus]."""

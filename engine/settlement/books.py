@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from ..arrays import Floats
 from ..case.model import Case
 from ..clearing.rolling import Dispatch
+from ..clearing.window import Plan
 from ..pricing import SCHEMES, Prices, Scheme
 from ..pricing.mlmp import forward_settlements
 from ..progress import Progress, equal_parts
@@ -19,6 +21,8 @@ from .opportunity import lost_opportunity_cost
 
 UNIT_FIGURES = ("revenue", "cost", "loc", "profit")
 FURTHER_UNIT_FIGURES = ("make_whole",)  # last in every table, so that no column changes its place
+# The first is of a stepped day, and the others need a day-ahead forecast.
+OPTIONAL_UNIT_FIGURES = ("true_profit", "two_settlement_revenue", "day_ahead_uplift")
 MARKET_FIGURES = (
     "demand_payment",
     "uplift",
@@ -27,6 +31,10 @@ MARKET_FIGURES = (
     "battery_profit",
     "price_volatility",
 )
+
+# What earlier settlements add to revenue, as [day, interval, leg], and to the rent, as [day, interval].
+Forward = tuple[Floats, Floats] | None
+_NO_GAINS = np.zeros((1, 1, 1)), np.zeros((1, 1))
 
 
 @dataclass(frozen=True)
@@ -49,19 +57,23 @@ class Books:
         default_factory=lambda: np.zeros(0)
     )  # [day]: part of the operator's surplus
 
+    def with_figures(self, **figures: Floats) -> Books:
+        """A copy that also has some of OPTIONAL_UNIT_FIGURES."""
+        books = copy(self)
+        vars(books).update(figures)
+        return books
 
-@dataclass(frozen=True, kw_only=True)
-class SteppedBooks(Books):
-    true_profit: Floats  # [day, unit]: revenue − cost at the case's own bids + loc
+    def __getattr__(self, name: str) -> Floats:
+        raise AttributeError(f"these books have no figure {name!r}")
 
 
-def with_true_profit(books: Books, truth: Fleet, power: Floats) -> SteppedBooks:
-    return SteppedBooks(**vars(books), true_profit=books.revenue - costs(truth, power) + books.loc)
+def with_true_profit(books: Books, truth: Fleet, power: Floats) -> Books:
+    return books.with_figures(true_profit=books.revenue - costs(truth, power) + books.loc)
 
 
 def unit_figures(among: Container[str]) -> list[str]:
     """Those of a unit's figures that some books hold, in the order of every table."""
-    return [figure for figure in (*UNIT_FIGURES, *FURTHER_UNIT_FIGURES, "true_profit") if figure in among]
+    return [one for one in (*UNIT_FIGURES, *FURTHER_UNIT_FIGURES, *OPTIONAL_UNIT_FIGURES) if one in among]
 
 
 def further_market_figures(case: Case) -> tuple[str, ...]:
@@ -79,20 +91,19 @@ def price_and_settle(
 
 
 def settle(dispatch: Dispatch, prices: Prices, progress: Progress | None = None) -> Books:
-    fleet, power = dispatch.fleet, dispatch.binding.power
-    forward, forward_rent = _forward(dispatch, prices, progress)
-    revenue = _revenue(dispatch, prices, forward)
-    cost = costs(fleet, power)
+    return books_of(dispatch.fleet, dispatch.binding, prices, forward_gains(dispatch, prices, progress))
+
+
+def books_of(fleet: Fleet, plan: Plan, prices: Prices, gains: Forward = None) -> Books:
+    power, (forward, forward_rent) = plan.power, (part.sum(axis=1) for part in gains or _NO_GAINS)
+    revenue, cost = _revenue(fleet, plan, prices, gains), costs(fleet, power)
     loc = lost_opportunity_cost(fleet, power, prices.of_legs(fleet))
     profit, uplift = revenue - cost + loc, loc.sum(axis=1)
     # Demand pays for the units' net output at their buses' prices, and the rent on what the lines carry.
     worth, rent = (prices.energy * fleet.net_output(power)).sum(axis=1), np.zeros(len(power))
     if prices.congestion is not None:
         worth += (fleet.at_legs(prices.congestion) * power * fleet.direction).sum(axis=(1, 2))
-        rent = (
-            fleet.hours * (prices.congestion * dispatch.binding.imports(fleet)).sum(axis=(1, 2))
-            + forward_rent
-        )
+        rent = fleet.hours * (prices.congestion * plan.imports(fleet)).sum(axis=(1, 2)) + forward_rent
     demand_payment = fleet.hours * worth + forward.sum(axis=1) + rent
     operator_surplus = demand_payment - revenue.sum(axis=1) - uplift
     return Books(
@@ -113,7 +124,12 @@ def settle(dispatch: Dispatch, prices: Prices, progress: Progress | None = None)
 
 def revenues(dispatch: Dispatch, prices: Prices) -> Floats:
     """Market revenue as [day, unit]."""
-    return _revenue(dispatch, prices, _forward(dispatch, prices)[0])
+    return _revenue(dispatch.fleet, dispatch.binding, prices, forward_gains(dispatch, prices))
+
+
+def earnings(fleet: Fleet, plan: Plan, prices: Prices) -> Floats:
+    """What the plan earns at these prices, as [day, interval, unit]."""
+    return fleet.per_unit(plan.power * prices.of_legs(fleet) * (fleet.hours * fleet.direction))
 
 
 def costs(fleet: Fleet, power: Floats) -> Floats:
@@ -132,13 +148,12 @@ def books_dict(
     return {"units": units, **{figure: float(figures[figure]) for figure in (*MARKET_FIGURES, *further)}}
 
 
-def _revenue(dispatch: Dispatch, prices: Prices, forward: Floats) -> Floats:
-    fleet = dispatch.fleet
-    traded = (dispatch.binding.power * prices.of_legs(fleet)).sum(axis=1)
-    return fleet.per_unit(fleet.hours * fleet.direction * traded + forward)
-
-
-def _forward(dispatch: Dispatch, prices: Prices, progress: Progress | None = None) -> tuple[Floats, Floats]:
+def forward_gains(dispatch: Dispatch, prices: Prices, progress: Progress | None = None) -> Forward:
     if prices.advisory is None:
-        return np.zeros((1, 1)), np.zeros(1)
+        return None
     return forward_settlements(dispatch, prices.advisory, prices.advisory_congestion, progress)
+
+
+def _revenue(fleet: Fleet, plan: Plan, prices: Prices, gains: Forward) -> Floats:
+    revenue = earnings(fleet, plan, prices).sum(axis=1)
+    return revenue if gains is None else revenue + fleet.per_unit(gains[0].sum(axis=1))

@@ -12,7 +12,7 @@ import pandas as pd
 
 from .. import plotting, summaries
 from ..arrays import Floats
-from ..case.adjust import with_forecast_error
+from ..case.adjust import with_perfect_forecasts
 from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.rolling import Dispatch, dispatch
@@ -108,7 +108,7 @@ def _of_days(
     case: Case, solver: str, days: range, progress: Progress | None
 ) -> tuple[dict[str, Floats], dict[str, int]]:
     first, second, _ = equal_parts(progress, len(DISPATCHES))
-    rolling, foreseen = dispatch(case, days, solver=solver, progress=first), with_forecast_error(case, 0.0)
+    rolling, foreseen = dispatch(case, days, solver=solver, progress=first), with_perfect_forecasts(case)
     perfect = rolling if foreseen == case else dispatch(foreseen, days, solver=solver, progress=second)
     # The operator's end values would make one-shot dispatch dearer than the least possible.
     plain = case.replace(storage=[unit.replace(end_value=0.0) for unit in case.storage])

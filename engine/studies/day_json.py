@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
+from ..case.model import Case
 from ..clearing.rolling import Dispatch
+from ..clearing.window import Plan
 from ..pricing import Prices
 from ..settlement.books import Books, books_dict, further_market_figures
+from ..settlement.daily import DayBooks
 from ..settlement.self_schedule import self_schedule_series
+from ..system.fleet import Fleet
 
 
 def dispatch_dict(dispatch: Dispatch) -> dict[str, Any]:
@@ -36,6 +41,8 @@ def dispatch_dict(dispatch: Dispatch) -> dict[str, Any]:
         "generators": _by_name(fleet.names[fleet.generation], generators),
         "storage": _by_name(fleet.names[fleet.discharge], storage),
     }
+    if (times := dispatch.case.times()) is not None:
+        result["times"] = [time.isoformat() for time in times.to_pydatetime()]
     for name, series in _by_name(*availability_series(dispatch)).items():
         result["generators"][name] |= series
     if dispatch.case.scenarios > 1:
@@ -46,6 +53,34 @@ def dispatch_dict(dispatch: Dispatch) -> dict[str, Any]:
         result["buses"] = _by_name(fleet.grid.bus_names, bus_series(dispatch))
         result["lines"] = _by_name(fleet.grid.line_names, line_series(dispatch))
     return result
+
+
+def schedule_dict(fleet: Fleet, schedule: Plan) -> dict[str, Any]:
+    power = schedule.power[0]
+    storage = {"discharge_mw": power[:, fleet.discharge], "charge_mw": power[:, fleet.charge]}
+    result = {
+        "lmp": schedule.energy_price[0].tolist(),
+        "generators": _by_name(fleet.names[fleet.generation], {"mw": power}),
+        "storage": _by_name(fleet.names[fleet.discharge], storage | {"soc_mwh": schedule.soc[0]}),
+    }
+    if fleet.case.network:
+        result["buses"] = _by_name(fleet.grid.bus_names, {"lmp": schedule.bus_price[0]})
+    return result
+
+
+def daily_dicts(case: Case, days: Sequence[DayBooks]) -> list[dict[str, Any]]:
+    times = case.times()
+    return [
+        {"first_interval": day.intervals.start + 1, "intervals": len(day.intervals)}
+        | ({} if times is None else {"date": times[day.intervals.start].date().isoformat()})
+        | {"schemes": {scheme: _figures(case, books) for scheme, books in day.books.items()}}
+        for day in days
+    ]
+
+
+def _figures(case: Case, books: Books) -> dict[str, Any]:
+    figures = {figure: values[0] for figure, values in vars(books).items()}
+    return books_dict(case.unit_names, figures, further_market_figures(case))
 
 
 def bus_series(dispatch: Dispatch) -> dict[str, Floats]:
@@ -81,11 +116,7 @@ def availability_series(dispatch: Dispatch) -> tuple[tuple[str, ...], dict[str, 
 
 def scheme_dict(dispatch: Dispatch, prices: Prices, books: Books, self_schedules: bool) -> dict[str, Any]:
     names = dispatch.fleet.names
-    result = books_dict(
-        names,
-        {figure: values[0] for figure, values in vars(books).items()},
-        further_market_figures(dispatch.case),
-    )
+    result = _figures(dispatch.case, books)
     if prices.one_per_interval:
         result["price"] = prices.energy[0].tolist()
         if dispatch.case.network:

@@ -15,21 +15,22 @@ from .. import plotting, summaries
 from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.rolling import dispatch
-from ..pricing import DEFAULT_SCHEMES, Scheme, Schemes, keeps_plans, paced, schemes_for, sent_to
-from ..progress import Progress
+from ..pricing import DEFAULT_SCHEMES, Scheme, Schemes, keeps_plans, schemes_for, sent_to
+from ..progress import Progress, weighted_parts
 from ..settlement.books import (
     FURTHER_UNIT_FIGURES,
     MARKET_FIGURES,
+    OPTIONAL_UNIT_FIGURES,
     UNIT_FIGURES,
     Books,
     books_dict,
     further_market_figures,
-    price_and_settle,
 )
 from ..summaries import Printed, Summary
 from .chunks import day_chunks, map_chunks
 from .moments import Moments
 from .notices import case_notices, event_notices, events
+from .one_day import efforts, settled
 from .tables import totals_text
 
 
@@ -46,6 +47,7 @@ class Study(Printed):
             {"scheme": scheme, "unit": name}
             | _with_errors(figures, UNIT_FIGURES, unit)
             | _with_errors(figures, FURTHER_UNIT_FIGURES, unit)
+            | _with_errors(figures, _optional(figures), unit)
             for scheme, figures in self.figures.items()
             for unit, name in enumerate(self.case.unit_names)
         )
@@ -121,12 +123,9 @@ def study(
 def _settle_days(
     case: Case, schemes: dict[str, Scheme], solver: str, days: range, progress: Progress | None
 ) -> tuple[dict[str, Books], dict[str, int]]:
-    first, *rest = paced(progress, schemes)
+    first, rest = weighted_parts(progress, [1.0, sum(efforts(case, schemes))])
     dispatched = dispatch(case, days, solver=solver, progress=first, keep_plans=keeps_plans(schemes))
-    books = {
-        name: price_and_settle(dispatched, scheme, part)[1]
-        for (name, scheme), part in zip(schemes.items(), rest, strict=True)
-    }
+    books = settled(dispatched, schemes, rest).books
     return books, {event: int(happens.any(axis=1).sum()) for event, happens in events(dispatched).items()}
 
 
@@ -139,11 +138,16 @@ def _day_rows(case: Case, days: range, books: dict[str, Books]) -> pd.DataFrame:
             | {figure: getattr(figures, figure) for figure in MARKET_FIGURES}
             | {figure: getattr(figures, figure)[:, unit] for figure in FURTHER_UNIT_FIGURES}
             | {figure: getattr(figures, figure) for figure in further_market_figures(case)}
+            | {figure: getattr(figures, figure)[:, unit] for figure in _optional(vars(figures))}
         )
         for scheme, figures in books.items()
         for unit, name in enumerate(case.unit_names)
     ]
     return pd.concat(parts).sort_values("day", kind="stable", ignore_index=True)
+
+
+def _optional(figures: dict[str, Any]) -> tuple[str, ...]:
+    return tuple(name for name in OPTIONAL_UNIT_FIGURES if name in figures)
 
 
 def _with_errors(

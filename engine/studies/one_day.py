@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from ..arrays import Floats
 from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.rolling import Dispatch, dispatch
+from ..clearing.window import Plan
 from ..errors import InputError
-from ..pricing import DEFAULT_SCHEMES, Prices, Scheme, Schemes, keeps_plans, paced, schemes_for
-from ..progress import Progress
+from ..pricing import DEFAULT_SCHEMES, Prices, Scheme, Schemes, keeps_plans, schemes_for
+from ..progress import Progress, weighted_parts
 from ..settlement.books import (
     MARKET_FIGURES,
     Books,
@@ -23,13 +24,25 @@ from ..settlement.books import (
     price_and_settle,
     unit_figures,
 )
+from ..settlement.daily import DayBooks, daily_books
+from ..settlement.day_ahead import day_ahead_schedule, with_day_ahead
 from ..settlement.self_schedule import self_schedule_series
 from ..summaries import Printed, Summary
 from ..system.fleet import Fleet
-from .day_json import availability_series, bus_series, dispatch_dict, line_series, scheme_dict
+from .day_json import (
+    availability_series,
+    bus_series,
+    daily_dicts,
+    dispatch_dict,
+    line_series,
+    schedule_dict,
+    scheme_dict,
+)
 from .memory import check_job
 from .notices import case_notices, event_notices, events
 from .tables import totals_text
+
+_SCHEDULE_EFFORT = _DAILY_EFFORT = 0.2  # roughly, in dispatches; they only pace the progress bar
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +52,8 @@ class Run(Printed):
     dispatch: Dispatch
     prices: dict[str, Prices]
     books: dict[str, Books]
+    day_ahead: Plan | None = None  # each day's schedule, if the case has a day-ahead forecast
+    daily: tuple[DayBooks, ...] = ()  # if they were asked for
 
     @property
     def case(self) -> Case:
@@ -67,14 +82,7 @@ class Run(Printed):
 
     def dispatch_frame(self) -> pd.DataFrame:
         """One row per unit and interval. `mw` is net output; the storage columns are NaN for generators."""
-        fleet, plan = self.dispatch.fleet, self.dispatch.binding
-        power = plan.power[0]
-        return self._by_unit(
-            mw=fleet.per_unit(power * fleet.direction),
-            discharge_mw=self._for_storage(power[:, fleet.discharge]),
-            charge_mw=self._for_storage(power[:, fleet.charge]),
-            soc_mwh=self._for_storage(plan.soc[0]),
-        )
+        return self._by_unit(**self._output(self.dispatch.binding))
 
     def price_frame(self) -> pd.DataFrame:
         """One row per unit and interval: TLMP and its parts.
@@ -105,24 +113,36 @@ class Run(Printed):
 
     def books_frame(self) -> pd.DataFrame:
         """One row per scheme and unit, in $ over the horizon."""
-        units = self.dispatch.fleet.names
-        return pd.DataFrame(
-            {"scheme": scheme, "unit": name}
-            | {figure: getattr(books, figure)[0, unit] for figure in unit_figures(vars(books))}
-            for scheme, books in self.books.items()
-            for unit, name in enumerate(units)
-        )
+        return pd.DataFrame(self._unit_rows(self.books))
+
+    def with_daily_books(self, progress: Progress | None = None) -> Run:
+        """The same run, with each calendar day also settled alone."""
+        if self.daily:
+            return self
+        return replace(self, daily=tuple(daily_books(self.dispatch, self.prices, self.day_ahead, progress)))
+
+    def daily_frame(self) -> pd.DataFrame:
+        """One row per day, scheme and unit, in $. The market's figures repeat on each unit's row."""
+        times, rows = self.case.times(), []
+        for number, day in enumerate(self.with_daily_books().daily, start=1):
+            first = day.intervals.start
+            when = {"day": number} | ({} if times is None else {"date": times[first].date()})
+            when |= {"first_interval": first + 1, "intervals": len(day.intervals)}
+            rows += [
+                when | row | self._totals(day.books[row["scheme"]]) for row in self._unit_rows(day.books)
+            ]
+        return pd.DataFrame(rows)
+
+    def day_ahead_frame(self) -> pd.DataFrame:
+        """One row per unit and interval: the day-ahead schedule, and its price at the unit's bus."""
+        if self.day_ahead is None:
+            raise InputError("demand.day_ahead_mw: the case has no day-ahead forecast, and so no schedule")
+        prices = self.day_ahead.bus_price[0][:, self.dispatch.fleet.bus]
+        return self._by_unit(**self._output(self.day_ahead), lmp=prices)
 
     def totals_frame(self) -> pd.DataFrame:
         """One row per scheme: the operator's and the consumers' books."""
-        return pd.DataFrame(
-            {"scheme": scheme}
-            | {
-                figure: getattr(books, figure)[0]
-                for figure in (*MARKET_FIGURES, *further_market_figures(self.case))
-            }
-            for scheme, books in self.books.items()
-        )
+        return pd.DataFrame({"scheme": scheme} | self._totals(books) for scheme, books in self.books.items())
 
     def frames(self) -> dict[str, pd.DataFrame]:
         """Every table, by the name it has in an export."""
@@ -137,6 +157,10 @@ class Run(Printed):
             frames |= {"buses": self.bus_frame(), "lines": self.line_frame()}
         if any(unit.available_mw for unit in self.case.generators):
             frames["availability"] = self.availability_frame()
+        if self.day_ahead:
+            frames["day_ahead"] = self.day_ahead_frame()
+        if self.daily:
+            frames["daily"] = self.daily_frame()
         return frames
 
     @checked
@@ -158,10 +182,42 @@ class Run(Printed):
             scheme: scheme_dict(self.dispatch, self.prices[scheme], books, self_schedules)
             for scheme, books in self.books.items()
         }
-        return dispatch_dict(self.dispatch) | {"schemes": schemes, "warnings": self.notices}
+        result = dispatch_dict(self.dispatch)
+        if self.day_ahead:
+            result["day_ahead"] = schedule_dict(self.dispatch.fleet, self.day_ahead)
+        if self.daily:
+            result["daily"] = daily_dicts(self.case, self.daily)
+        return result | {"schemes": schemes, "warnings": self.notices}
 
-    def _by_interval(self, columns: dict[str, Floats]) -> pd.DataFrame:
-        return pd.DataFrame({"interval": np.arange(1, self.case.intervals + 1), **columns})
+    def _unit_rows(self, by_scheme: dict[str, Books]) -> list[dict[str, Any]]:
+        return [
+            {"scheme": scheme, "unit": name}
+            | {figure: getattr(books, figure)[0, unit] for figure in unit_figures(vars(books))}
+            for scheme, books in by_scheme.items()
+            for unit, name in enumerate(self.dispatch.fleet.names)
+        ]
+
+    def _totals(self, books: Books) -> dict[str, Any]:
+        return {
+            name: getattr(books, name)[0] for name in (*MARKET_FIGURES, *further_market_figures(self.case))
+        }
+
+    def _output(self, plan: Plan) -> dict[str, Floats]:
+        fleet, power = self.dispatch.fleet, plan.power[0]
+        return {
+            "mw": fleet.per_unit(power * fleet.direction),
+            "discharge_mw": self._for_storage(power[:, fleet.discharge]),
+            "charge_mw": self._for_storage(power[:, fleet.charge]),
+            "soc_mwh": self._for_storage(plan.soc[0]),
+        }
+
+    def _by_interval(self, columns: dict[str, Any]) -> pd.DataFrame:
+        return self._timed({"interval": np.arange(1, self.case.intervals + 1), **columns})
+
+    def _timed(self, columns: dict[str, Any]) -> pd.DataFrame:
+        """With a start, the last column says when each row's interval starts."""
+        times = self.case.times()
+        return pd.DataFrame(columns if times is None else columns | {"time": times[columns["interval"] - 1]})
 
     def _by_unit(self, **columns: Floats) -> pd.DataFrame:
         return self._by_name("unit", self.dispatch.fleet.names, columns)
@@ -172,7 +228,7 @@ class Run(Printed):
             kind: np.repeat(np.array(names, dtype=object), intervals),
             "interval": np.tile(np.arange(1, intervals + 1), len(names)),
         }
-        return pd.DataFrame(keys | {name: values.T.ravel() for name, values in columns.items()})
+        return self._timed(keys | {name: values.T.ravel() for name, values in columns.items()})
 
     def _for_storage(self, values: Floats) -> Floats:
         return np.c_[np.full((len(values), self.dispatch.fleet.generator_count), np.nan), values]
@@ -200,19 +256,35 @@ def run(
     solver: str = "highs",
     schemes: Schemes = DEFAULT_SCHEMES,
     progress: Progress | None = None,
+    daily: bool = False,
 ) -> Run:
-    """Dispatch one day, and settle it under each scheme."""
+    """Dispatch the horizon once, and settle it under each scheme. `daily` adds the books of each day."""
     chosen = schemes_for(case, schemes, one_shot)
     check_job(Fleet(case), chosen, one_shot=one_shot, solver=solver)
-    first, *rest = paced(progress, chosen)
+    first, rest, last = weighted_parts(progress, [1.0, sum(efforts(case, chosen)), _DAILY_EFFORT * daily])
     dispatched = dispatch(
         case, [day], one_shot=one_shot, solver=solver, progress=first, keep_plans=keeps_plans(chosen)
     )
-    return settled(dispatched, chosen, rest)
+    result = settled(dispatched, chosen, rest)
+    return result.with_daily_books(last) if daily else result
 
 
-def settled(dispatched: Dispatch, schemes: dict[str, Scheme], parts: list[Progress | None]) -> Run:
-    result = Run(dispatched, {}, {})
-    for (name, scheme), part in zip(schemes.items(), parts, strict=True):
-        result.prices[name], result.books[name] = price_and_settle(dispatched, scheme, part)
+def efforts(case: Case, schemes: dict[str, Scheme]) -> list[float]:
+    """Of the day-ahead schedule, and then of each scheme. Settling alone takes next to none."""
+    return [
+        _SCHEDULE_EFFORT * bool(case.demand.day_ahead_mw),
+        *(one.effort + 1e-9 for one in schemes.values()),
+    ]
+
+
+def settled(dispatched: Dispatch, schemes: dict[str, Scheme], progress: Progress | None) -> Run:
+    first, *rest = weighted_parts(progress, efforts(dispatched.case, schemes))
+    result = Run(dispatched, {}, {}, day_ahead_schedule(dispatched, first))
+    days = dispatched.case.calendar_days() if result.day_ahead else []
+    for (name, scheme), part in zip(schemes.items(), rest, strict=True):
+        prices, books = price_and_settle(dispatched, scheme, part)
+        result.prices[name] = prices
+        result.books[name] = with_day_ahead(
+            books, dispatched.fleet, dispatched.binding, prices, result.day_ahead, days
+        )
     return result

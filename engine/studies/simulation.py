@@ -21,7 +21,7 @@ from ..clearing.step import Stepper
 from ..clearing.window import Plan, Window
 from ..errors import InputError, brief, listed
 from ..pricing import DEFAULT_SCHEMES, Schemes, schemes_for
-from ..progress import Progress, weighted_parts
+from ..progress import Progress
 from ..settlement.books import with_true_profit
 from ..system.fleet import Fleet
 from .as_seen import Offers, SeenDays, SteppedDispatch, as_bid, first_prices, with_offers
@@ -138,9 +138,7 @@ class Simulation:
             truth=truth,
             offers=offers,
         )
-        day = settled(
-            dispatched, chosen, weighted_parts(progress, [1 + one.effort for one in chosen.values()])
-        )
+        day = settled(dispatched, chosen, progress)
         day.books.update({key: with_true_profit(one, truth, binding.power) for key, one in day.books.items()})
         return day
 
