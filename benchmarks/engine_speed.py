@@ -36,6 +36,7 @@ from .speed_cases import (
     long_window,
     longer,
     network_day,
+    replayed,
     seasonal_store,
     twenty_units,
     utility_day,
@@ -67,6 +68,7 @@ def rows(utility: Case, network: Case, grid: Case) -> dict[str, Callable[[Report
         "schemes": _all_schemes,
         "scaling": partial(_scaling, utility=utility, network=network),
         "cliffs": _cliffs,
+        "year": _year,
         "step": _step,
         "memory": partial(_memory, network=network),
         "pages": _work_of_the_pages,
@@ -166,6 +168,19 @@ def _cliffs(report: Report) -> None:
     report.line("demand at 110% of capacity", short[0], "s")
     report.line("  over the time without shortage", short[0] / served[0], "x", most=10)
     report.megabytes("  peak memory", short[2], MOST_MB)
+
+
+def _year(report: Report) -> None:
+    print(f"\n{PAPER.name}: five-minute days, each a whole process that runs once")
+    year, job = replayed(365), "engine.run(case, daily=True)"
+    plain = fresh_process(year.replace(demand={"mw": year.demand.mw}), "engine.run(case)", warm=False)
+    tenth, whole = (fresh_process(case, job, warm=False) for case in (replayed(36), year))
+    report.line("365 days, plain", plain[0], "s")
+    report.line("365 days, with schedules and daily books", whole[0], "s")
+    report.line("  over the time of the plain run", whole[0] / plain[0], "x", most=2)
+    report.line("  over the time of 36 days", whole[0] / tenth[0], "x", most=MOST_FOR_TEN_TIMES)
+    report.line("  the same, without start-up", whole[1] / tenth[1], "x", most=MOST_FOR_TEN_TIMES)
+    report.megabytes("  peak memory", whole[2], 1000)
 
 
 def _step(report: Report) -> None:

@@ -111,6 +111,16 @@ def longer(case: Case, times: int) -> Case:
     return case.replace(horizon=None, demand=case.demand.replace(mw=case.demand.mw * times))
 
 
+def replayed(days: int) -> Case:
+    """The paper's fleet on five-minute days with dates, and a day-ahead forecast that misses every hour."""
+    paper, random = example("paper-study"), Random(0)
+    ahead = np.tile(_five_minutes(max(paper.demand.mw)), days)
+    misses = [random.gauss(1, 0.03) for _ in range(24 * days)]
+    mw = ahead * np.interp(np.arange(len(ahead)) / 12, np.arange(len(misses)), misses)
+    when = {"interval_minutes": 5, "start": "2024-01-01", "time_zone": "America/Los_Angeles"}
+    return paper.replace(demand={"mw": mw, "day_ahead_mw": ahead}, **when)
+
+
 def _five_minutes(peak_mw: float) -> list[float]:
     hourly = np.array(example("paper-study").demand.mw)
     return (

@@ -61,6 +61,8 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--self-schedules", action="store_true", help="add the schedule behind each LOC to the JSON"
     )
+    sub.add_argument("--daily", action="store_true", help="also settle each calendar day alone")
+    sub.add_argument("--full", action="store_true", help="on a terminal, print the tables and not a summary")
 
     command(
         "study", commands.run_study, "mean books over many days", _case, _result, _schemes, _days, _per_day

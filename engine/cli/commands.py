@@ -18,14 +18,15 @@ from ..studies.causes import causes
 from ..studies.lies import lies
 from ..studies.many_days import study
 from ..studies.memory import check_job, numbers_written
-from ..studies.one_day import Run, run
+from ..studies.one_day import run
 from ..studies.sweeps import sweep
 from ..system.fleet import Fleet
 from ..theorems import check_theorems
 from ..theorems.tlmp_guarantee import search_for_counter_example
 from .demand_options import demand_from_options
-from .output import MOST_ROWS, check_export, csv_stream, export, print_json, print_table, progress_bar, warn
+from .output import check_export, csv_stream, export, print_json, print_table, progress_bar, warn
 from .plot_option import write_plot
+from .run_report import print_run
 from .settings import case_as_set
 from .workers import executor_for
 
@@ -45,37 +46,10 @@ def run_day(args: Namespace) -> None:
             solver=args.solver,
             schemes=args.schemes,
             progress=progress,
+            daily=args.daily,
         )
-    if _reported_as_json(args, day, self_schedules=args.self_schedules):
-        return
-    intervals = day.market_frame()
-    if len(case.units) <= 8:
-        output = day.dispatch_frame().pivot(index="interval", columns="unit", values="mw")[
-            list(case.unit_names)
-        ]
-        intervals = pd.concat([intervals, output.add_suffix(" MW").reset_index(drop=True)], axis=1)
-    print_table("Dispatch (MW) and prices ($/MWh)", intervals)
-    if case.network:
-        _print_network(day)
-    print_table("Units' books ($)", day.books_frame())
-    print_table("The operator's and the consumers' books ($)", day.totals_frame())
-
-
-def _print_network(day: Run) -> None:
-    """A table too long to print whole gives way to the part of it that explains the prices."""
-    buses, lines = day.bus_frame(), day.line_frame()
-    if len(buses) <= MOST_ROWS:
-        print_table("Buses (MW and $/MWh)", buses)
-    else:
-        prices = buses.groupby("bus", sort=False)["lmp"].agg(
-            lowest_price="min", mean_price="mean", highest_price="max"
-        )
-        print_table("Buses over the day ($/MWh); --export gives every interval", prices.reset_index())
-    if len(lines) > MOST_ROWS:
-        title = "Lines at a limit that has a price (MW and $/MWh); --export gives all"
-        print_table(title, lines[lines["shadow_price"].abs() > 1e-9 * buses["lmp"].abs().max()])
-    elif len(lines):
-        print_table("Lines (MW and $/MWh)", lines)
+    if not _reported_as_json(args, day, self_schedules=args.self_schedules):
+        print_run(day, args.full, [*args.warnings, *day.notices])
 
 
 def run_study(args: Namespace) -> None:

@@ -35,8 +35,12 @@ def print_json(result: dict[str, Any]) -> None:
 
 
 def print_table(title: str, frame: pd.DataFrame, decimals: int = 2) -> None:
-    shown = as_text(frame, decimals).to_string(index=False, max_rows=MOST_ROWS, min_rows=20)
-    print(title, "(none)" if frame.empty else shown, sep="\n", end="\n\n")
+    print(table_text(title, frame, decimals))
+
+
+def table_text(title: str, frame: pd.DataFrame, decimals: int = 2, most_rows: int | None = MOST_ROWS) -> str:
+    shown = as_text(frame, decimals).to_string(index=False, max_rows=most_rows, min_rows=20)
+    return f"{title}\n{'(none)' if frame.empty else shown}\n"
 
 
 @contextmanager

@@ -29,7 +29,9 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     """CSV in UTF-8. Text that a spreadsheet would run gets a leading apostrophe."""
     safe = frame.copy()
     for position, dtype in enumerate(frame.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
+        if pd.api.types.is_datetime64_any_dtype(dtype):
+            safe.isetitem(position, times_as_text(frame.iloc[:, position]))
+        elif not pd.api.types.is_numeric_dtype(dtype):
             safe.isetitem(position, frame.iloc[:, position].map(_guarded))
     header = [_guarded(name) for name in _headers(frame)]
     text = safe.to_csv(index=False, header=header, lineterminator="\n")
@@ -37,6 +39,14 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
         text = safe.to_csv(index=False, header=header, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     # Without the mark, Excel reads anything beyond ASCII in the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def times_as_text(times: pd.Series) -> np.ndarray:
+    """Such as 2024-11-03 01:00:00-08:00. The offset, if known, tells the repeated hour from the first."""
+    codes, distinct = pd.factorize(times)
+    digits = "milliseconds" if distinct.microsecond.any() else "seconds"
+    texts = [time.isoformat(" ", digits) for time in distinct.to_pydatetime()]
+    return np.array([*texts, ""], dtype=object)[codes]  # a missing time has the code -1
 
 
 def unguarded(text: str) -> str:
@@ -49,6 +59,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     from openpyxl import Workbook  # slow to import, and CSV does not need it
     from openpyxl.utils import get_column_letter
 
+    sheets = {name: _without_zones(frame) for name, frame in sheets.items()}
     for name, frame in sheets.items():
         _check_fits(name, frame)
     workbook = Workbook(write_only=True)
@@ -65,6 +76,18 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     content = io.BytesIO()
     workbook.save(content)
     return content.getvalue()
+
+
+def _without_zones(frame: pd.DataFrame) -> pd.DataFrame:
+    """Excel holds no zones, so such a time becomes the local clock's, with its offset in the next column."""
+    for position, dtype in reversed(list(enumerate(frame.dtypes))):
+        if isinstance(dtype, pd.DatetimeTZDtype):
+            times, frame = frame.iloc[:, position].dt, frame.copy(deep=False)
+            clock = times.tz_localize(None)
+            offset = (clock - times.tz_convert(None)) / pd.Timedelta(hours=1)
+            frame.isetitem(position, clock)
+            frame.insert(position + 1, "utc_offset_hours", offset, allow_duplicates=True)
+    return frame
 
 
 def _guarded(value: Any) -> Any:
