@@ -27,6 +27,7 @@ JOBS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "scenarios": ({"intervals": 1, "window": 100, "scenarios": 20, "generators": 100, "ramps": True}, {}),
     "rolling": ({"intervals": 5_000, "generators": 1_000}, {}),
     "rolling, network": ({"intervals": 4_000, "buses": 1_000, "lines": 1_000}, {}),
+    "schedule, daily books": ({"intervals": 5_000, "generators": 1_000, "ahead": True}, {"daily": True}),
     "rolling, as JSON": ({"intervals": 1_500, "generators": 1_000}, {}),
 }
 
@@ -42,6 +43,7 @@ def market(
     lines: int = 0,
     ramps: bool = False,
     curved: bool = False,
+    ahead: bool = False,
 ) -> engine.Case:
     """A market of the given size. Its lines run round a ring, and have no limits."""
     generator: dict[str, float] = {"max_mw": 100, "cost_quadratic": 0.01 * curved}
@@ -73,7 +75,8 @@ def market(
             "horizon": intervals,
             "window": window,
             "scenarios": scenarios,
-            "demand": {"mw": profile.tolist(), "repeat": True, "forecast_error": 0.001},
+            "demand": {"mw": profile.tolist(), "repeat": True, "forecast_error": 0.001}
+            | {"day_ahead_mw": (1.01 * profile).tolist() if ahead else None},
             "generators": [unit("G", k, generator | {"cost": 5 + k / 50}) for k in range(generators)],
             "storage": [unit("B", k, battery) for k in range(batteries)],
             "network": network if buses else None,

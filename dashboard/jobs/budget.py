@@ -19,6 +19,7 @@ _BYTES_PER_SECOND = 4e6
 _HAS_KERNEL = find_spec("numba") is not None
 _KERNEL_GAIN, _CURVED_KERNEL_GAIN = 4, 20  # below what it gains on most cases, so as to err on the high side
 _MOST_GAINING_GRID, _MOST_GAINING_INTERVALS = 20, 100  # larger programs gain little, or go to HiGHS
+_DAY_OF_BOOKS, _UNIT_INTERVAL, _SOLVED_LOC = 1e-3, 2e-6, 10
 _LOADING = 0.1  # seconds; work that may first have to load the kernel never counts as instant
 
 
@@ -71,6 +72,14 @@ def estimate(case: Case, days: int = 1, schemes: Sequence[str] = (), one_shot: b
     if seconds <= _LOADING or one_shot:
         return seconds
     return max((seconds - memory) / _kernel_gain(Fleet(case), days) + memory, _LOADING)
+
+
+def daily_books(case: Case, schemes: Sequence[str] = ()) -> float:
+    """For settling each calendar day of a finished run alone. MLMP solves every window again."""
+    each = len(case.calendar_days()) * _DAY_OF_BOOKS + case.intervals * len(case.units) * _UNIT_INTERVAL
+    if (curves := Fleet(case).curves).curved or curves.stepped:  # their LOC needs a solver
+        each *= _SOLVED_LOC
+    return each * max(len(schemes), 2) + estimate(case) * ("mlmp" in schemes)
 
 
 def _kernel_gain(fleet: Fleet, days: int) -> float:

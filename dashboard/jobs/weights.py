@@ -34,6 +34,8 @@ def weight(case: Case, days: int = 1, schemes: Sequence[str] = (), one_shot: boo
     if curves.stepped or curves.curved:
         each_unit += factor * (200e-6 + 10e-6 * intervals * max(1.0, intervals / 300))
     settling = days * len(fleet.names) * each_unit * max(len(schemes), 1) + memory(case, 1)
+    if case.demand.day_ahead_mw:  # each calendar day's schedule is a long program, from a cold start
+        settling += days * sum(solve(len(day)) for day in case.calendar_days())
     whole_days = days * 4 * solve(intervals)
     if one_shot:
         return whole_days * (1 + ("hindsight" in schemes)) + settling

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from itertools import pairwise
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -18,14 +19,19 @@ _DAY_MINUTES = 24 * 60
 
 
 def zone_named(name: str) -> ZoneInfo:
-    try:
+    if name in _zone_names():
         return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        known = {zone.casefold(): zone for zone in sorted(available_timezones())}
-        known = {key.rpartition("/")[2]: zone for key, zone in known.items()} | known
-        near = difflib.get_close_matches(name[:80].casefold().replace(" ", "_"), known, n=1)
-        example = known[near[0]] if near else "America/Los_Angeles"
-        raise FieldProblem("time_zone", f"{brief(name)} is not an IANA name, such as {example!r}") from None
+    known = {zone.casefold(): zone for zone in sorted(_zone_names())}
+    known = {key.rpartition("/")[2]: zone for key, zone in known.items()} | known
+    near = difflib.get_close_matches(name[:80].casefold().replace(" ", "_"), known, n=1)
+    example = known[near[0]] if near else "America/Los_Angeles"
+    raise FieldProblem("time_zone", f"{brief(name)} is not an IANA name, such as {example!r}")
+
+
+@cache
+def _zone_names() -> set[str]:
+    """ZoneInfo alone would also take names that another machine reads otherwise, or not at all."""
+    return available_timezones() - {"localtime"}
 
 
 def first_moment(start: str, time_zone: str | None) -> datetime:

@@ -37,7 +37,9 @@ def run_day(args: Namespace) -> None:
     if args.json or args.export:
         fleet, schemes = Fleet(case), schemes_for(case, args.schemes, args.one_shot)
         written = numbers_written(fleet, with_forecasts=args.json and not args.one_shot)
-        check_job(fleet, schemes, one_shot=args.one_shot, solver=args.solver, written=written)
+        check_job(
+            fleet, schemes, one_shot=args.one_shot, solver=args.solver, written=written, daily=args.daily
+        )
     with progress_bar() as progress:
         day = run(
             case,

@@ -129,7 +129,8 @@ def csv_stream(path: str | None) -> Iterator[Callable[[pd.DataFrame], None] | No
 
 def _workbook(frames: dict[str, pd.DataFrame]) -> bytes:
     try:
-        return workbook_bytes(frames)
+        with progress_bar() as progress:
+            return workbook_bytes(frames, progress)
     except OSError as error:
         reason = error.strerror or error
         # openpyxl's half-written sheets would each print a traceback as they are collected.

@@ -94,10 +94,14 @@ def settle(dispatch: Dispatch, prices: Prices, progress: Progress | None = None)
     return books_of(dispatch.fleet, dispatch.binding, prices, forward_gains(dispatch, prices, progress))
 
 
-def books_of(fleet: Fleet, plan: Plan, prices: Prices, gains: Forward = None) -> Books:
+def books_of(
+    fleet: Fleet, plan: Plan, prices: Prices, gains: Forward = None, loc: Floats | None = None
+) -> Books:
+    """`loc` is given where it is already known."""
     power, (forward, forward_rent) = plan.power, (part.sum(axis=1) for part in gains or _NO_GAINS)
     revenue, cost = _revenue(fleet, plan, prices, gains), costs(fleet, power)
-    loc = lost_opportunity_cost(fleet, power, prices.of_legs(fleet))
+    if loc is None:
+        loc = lost_opportunity_cost(fleet, power, prices.of_legs(fleet))
     profit, uplift = revenue - cost + loc, loc.sum(axis=1)
     # Demand pays for the units' net output at their buses' prices, and the rent on what the lines carry.
     worth, rent = (prices.energy * fleet.net_output(power)).sum(axis=1), np.zeros(len(power))

@@ -19,6 +19,9 @@ _COLUMN, _CURVED_COLUMN, _ROW = 900, 8_500, 2_000  # in a program
 _CVXPY_COLUMN, _CVXPY_ROW = 1_900, 2_800
 _PLANNED = 55  # a bid step, bus or line in a window's answer, for each day
 _SETTLED_LEG, _SETTLED_BUS_OR_LINE = 75, 30  # in the dispatch and the books, for each day
+_SCHEDULED = 30  # what a day-ahead schedule adds to each of those
+_BOOKS, _BOOKS_UNIT = 3_000, 60  # not for an interval, but for a calendar day under one scheme
+_DAILY_COLUMNS = 20
 _WRITTEN = 60  # a number in a table or in JSON
 
 
@@ -30,9 +33,10 @@ def check_job(
     one_shot: bool = False,
     solver: str = "highs",
     written: int = 0,
+    daily: bool = False,
 ) -> None:
     """Refuse a job that is too large. `days` are held at once, and `written` numbers are put out."""
-    parts = needs(fleet, schemes, days=days, one_shot=one_shot, solver=solver, written=written)
+    parts = needs(fleet, schemes, days=days, one_shot=one_shot, solver=solver, written=written, daily=daily)
     needed, allowed = sum(parts.values()) / 1e9, _allowed_gb()
     if needed > allowed:
         raise InputError(
@@ -50,6 +54,7 @@ def needs(
     one_shot: bool = False,
     solver: str = "highs",
     written: int = 0,
+    daily: bool = False,
 ) -> dict[str, int]:
     """Bytes, by their use and its remedy. A program over its own stated limit is refused here."""
     case = fleet.case
@@ -62,9 +67,22 @@ def needs(
             check_size(fleet, case.intervals)
             if case.intervals > nodes:
                 nodes, remedy = case.intervals, "shorten the horizon"
+    calendar = case.calendar_days() if daily or case.demand.day_ahead_mw else []
+    if case.demand.day_ahead_mw:
+        longest = max(map(len, calendar))
+        check_size(fleet, longest)
+        if longest > nodes:
+            nodes, remedy = longest, "take longer intervals, or do without the day-ahead forecast"
     per_node = _program_bytes(fleet, solver) + days * _PLANNED * (len(fleet.curves.leg) + fleet.grid.size)
     per_interval = _SETTLED_LEG * len(fleet.legs) + _SETTLED_BUS_OR_LINE * fleet.grid.size
+    if case.demand.day_ahead_mw:
+        per_interval += _SCHEDULED * (len(fleet.legs) + fleet.grid.size)
+    books = daily * len(calendar) * max(len(by_key(schemes)), 1)
+    per_books = (
+        _BOOKS + _BOOKS_UNIT * len(fleet.names) + bool(written) * _WRITTEN * _DAILY_COLUMNS * len(fleet.names)
+    )
     return {
+        "the daily books: shorten the horizon": books * per_books,
         f"one program of {nodes:,} intervals: {remedy}": nodes * per_node,
         "the results: shorten the horizon": days * case.intervals * per_interval,
         "the output: shorten the horizon, or do without --json and --export": written * _WRITTEN,
@@ -75,6 +93,8 @@ def numbers_written(fleet: Fleet, with_forecasts: bool) -> int:
     """In the tables of one day, or in its JSON."""
     case, grid = fleet.case, fleet.grid
     each = 3 * len(fleet.legs) + 5 * len(grid.bus_names) + 2 * len(grid.line_names)
+    if case.demand.day_ahead_mw:
+        each += 2 * len(fleet.legs) + len(grid.bus_names)
     if with_forecasts:
         paths = planned_paths(case)
         each += case.window_length(case.intervals // 2) * (1 + paths * (paths > 1))

@@ -260,7 +260,7 @@ def run(
 ) -> Run:
     """Dispatch the horizon once, and settle it under each scheme. `daily` adds the books of each day."""
     chosen = schemes_for(case, schemes, one_shot)
-    check_job(Fleet(case), chosen, one_shot=one_shot, solver=solver)
+    check_job(Fleet(case), chosen, one_shot=one_shot, solver=solver, daily=daily)
     first, rest, last = weighted_parts(progress, [1.0, sum(efforts(case, chosen)), _DAILY_EFFORT * daily])
     dispatched = dispatch(
         case, [day], one_shot=one_shot, solver=solver, progress=first, keep_plans=keeps_plans(chosen)

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...progress import Progress
 
 EXCEL_ROWS = 1_048_576
 EXCEL_COLUMNS = 16_384
@@ -54,7 +55,7 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
 
 
-def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame], progress: Progress | None = None) -> bytes:
     """An xlsx workbook with one sheet per table, or several when a table is too long for one."""
     from openpyxl import Workbook  # slow to import, and CSV does not need it
     from openpyxl.utils import get_column_letter
@@ -62,7 +63,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     sheets = {name: _without_zones(frame) for name, frame in sheets.items()}
     for name, frame in sheets.items():
         _check_fits(name, frame)
-    workbook = Workbook(write_only=True)
+    workbook, written, rows = Workbook(write_only=True), 0, sum(map(len, sheets.values()))
     for name, frame in sheets.items():
         for part in _parts(frame):
             sheet = workbook.create_sheet(_free_title(name, workbook.sheetnames))
@@ -73,6 +74,9 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.append([_cell(sheet, header) for header in _headers(part)])
             for row in part.itertuples(index=False, name=None):
                 sheet.append([_cell(sheet, value) for value in row])
+                written += 1
+                if progress and not written % 1000:
+                    progress(written / rows)
     content = io.BytesIO()
     workbook.save(content)
     return content.getvalue()

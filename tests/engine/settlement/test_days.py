@@ -9,6 +9,11 @@ import pytest
 
 from engine import InputError, Simulation, causes, example, run, study
 from engine.case.adjust import with_demand, with_window
+from engine.clearing.step import State
+from engine.settlement.daily import fleet_during
+from engine.settlement.opportunity import lost_opportunity_cost
+from engine.studies.memory import check_job
+from engine.system.fleet import Fleet
 
 from ..random_cases import market_with_additions, random_network
 from ..support import battery, cent, generator, market, searched
@@ -81,6 +86,31 @@ def test_tlmp_leaves_no_daily_regret_and_the_schedule_is_one_of_a_units_choices(
     for figure in ("revenue", "cost", "day_ahead_uplift", "two_settlement_revenue", "demand_payment"):
         total = sum(getattr(one.books["lmp"], figure) for one in day.daily)
         np.testing.assert_allclose(total, getattr(day.books["lmp"], figure), rtol=1e-9, atol=zero)
+
+
+@searched(12)
+def test_days_settled_side_by_side_have_the_loc_of_each_alone(seed):
+    case = over_days(seed)
+    case = case.replace(
+        start=None,
+        interval_minutes=720,
+        storage=[unit.replace(self_discharge_per_h=0) for unit in case.storage],
+    )
+    whole = run(case, daily=True)
+    fleet, plan = whole.dispatch.fleet, whole.dispatch.binding
+    for day in whole.daily:
+        span = day.intervals
+        alone = fleet_during(fleet, span, State.before(span.start, fleet, 1, plan))
+        loc = lost_opportunity_cost(alone, plan.power[:, span], whole.prices["lmp"].of_legs(fleet)[:, span])
+        np.testing.assert_allclose(day.books["lmp"].loc, loc, rtol=1e-9, atol=1e-3 * cent(case))
+
+
+def test_a_schedule_too_large_for_memory_is_refused_before_any_work(monkeypatch):
+    monkeypatch.setenv("TLMP_MEMORY_GB", "0.005")
+    case = market([50] * 1440, [generator("G", 10)], [battery()], interval_minutes=1)
+    check_job(Fleet(case))
+    with pytest.raises(InputError, match=r"1,440 intervals: .* day-ahead forecast"):
+        run(case.replace(demand=case.demand.replace(day_ahead_mw=case.demand.mw)))
 
 
 def test_those_markets_have_days_and_uplift():
@@ -164,6 +194,8 @@ def test_a_case_with_no_start_and_no_forecast_shows_none_of_this():
         ({"start": "2200-12-31T23:30"}, "start: the horizon would end"),
         ({"start": "2024-03-10T02:30", "time_zone": "America/Los_Angeles"}, "start: the clocks .* skipped"),
         ({"time_zone": "berlin"}, "time_zone: .*'Europe/Berlin'"),
+        ({"time_zone": "localtime"}, "time_zone: .* not an IANA name"),
+        ({"time_zone": "europe/berlin"}, "time_zone: .*'Europe/Berlin'"),
         ({"time_zone": "../zone"}, "time_zone: .* not an IANA name"),
         ({"demand": {"mw": [1, 2], "day_ahead_mw": [1]}}, "day_ahead_mw: has 1 values"),
     ],
