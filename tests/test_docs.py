@@ -4,6 +4,8 @@ import re
 from importlib import import_module
 from pathlib import Path
 
+import pytest
+
 import engine
 from engine import Bus, Case, Demand, Generator, Line, Network, Step, Storage, parse_case, run
 
@@ -18,9 +20,10 @@ def blocks(name, language):
     return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
 
 
-def test_the_python_examples_print_what_the_page_shows(capsys, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["python.md", "real-days.md"])
+def test_the_python_examples_print_what_the_page_shows(name, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    code = "\n".join(blocks("python.md", "python")).replace("import tlmp_lab as", "import engine as")
+    code = "\n".join(blocks(name, "python")).replace("import tlmp_lab as", "import engine as")
     exec(code, {"__name__": "docs"})
     shown = re.findall(r"# prints (.*)", code)
     assert shown
