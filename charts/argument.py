@@ -14,7 +14,7 @@ import pandas as pd
 
 from . import figures, specs, timeline_spec
 from .chart import Chart, Columns
-from .clock import Clock
+from .clock import Axis, Clock
 from .day import faint, net_output, own_price, unit_colour
 from .kinds import MOST_TOOLTIPS
 from .schemes import scheme_styles
@@ -32,14 +32,14 @@ def dispatch_and_choice(day: Run, clock: Clock, unit: int, before: Run | None = 
     """A side for each scheme of the run. The prices of `before` stand faintly behind."""
     name, told, styles = day.case.unit_names[unit], net_output(day)[:, unit], scheme_styles(day.prices)
     edges = clock.hours(0, clock.intervals + 1)
-    times = [clock.time(interval) for interval in range(clock.intervals + 1)]
+    times = clock.times(clock.intervals + 1)
     stride, nothing = float(np.ptp(edges)) * (1 + _GAP), np.full(len(told), np.nan)
     sides: list[Columns] = []
     tables = []
     for place, (scheme, style) in enumerate(styles.items()):
         price, chosen = own_price(day, unit, scheme), day.self_schedule_arrays(name, scheme)["mw"]
         earlier = own_price(before, unit, scheme) if before else nothing
-        tables.append({"scheme": style.name, "time": times[:-1], _PRICE: price})
+        tables.append({"scheme": style.name, "time": None, _PRICE: price})
         tables[-1] |= {"Dispatch (MW)": told, f"{_CHOICE} (MW)": chosen}
         # After a side's last edge comes an empty row, which breaks its lines and holds its heading.
         hours, blank = edges + place * stride, [None] * len(edges)
@@ -62,14 +62,14 @@ def dispatch_and_choice(day: Run, clock: Clock, unit: int, before: Run | None = 
         PanelLook(_PRICE, (grey, faint(grey)), 105, specs.domain_if_flat(0.0, rows["value0"])),
         PanelLook(_POWER, lines, 170, specs.domain_if_flat(0.0, rows["value2"], told)),
     )
-    ticks = clock.ticks(clock.intervals, most=4)
+    axis = clock.axis(clock.intervals, most=4)
     span, pointable = (float(edges[0]), float(edges[-1])), clock.intervals * len(sides) <= MOST_TOOLTIPS
     return Chart(
         f"The dispatch of {name}, and what it would choose",
-        _spec(looks, ticks, span, len(sides), pointable),
+        _spec(looks, axis, span, len(sides), pointable),
         rows,
         None,
-        lambda: pd.concat(map(pd.DataFrame, tables)),
+        lambda: pd.concat(pd.DataFrame(table | {"time": clock.stamps(clock.intervals)}) for table in tables),
     )
 
 
@@ -81,17 +81,15 @@ def _verdict(loc: float, apart_mw: float) -> str:
 
 
 @lru_cache(maxsize=32)
-def _spec(
-    looks: tuple[PanelLook, ...], ticks: tuple[float, ...], day: tuple[float, float], sides: int, tips: bool
-) -> Spec:
+def _spec(looks: tuple[PanelLook, ...], axis: Axis, day: tuple[float, float], sides: int, tips: bool) -> Spec:
     first, length = day[0], day[1] - day[0]
     stride = length * (1 + _GAP)
-    ticks = tuple(tick for tick in ticks if tick < day[1]) or (first,)  # the next side starts close by
+    ticks = tuple(tick for tick in axis.ticks if tick < day[1]) or (first,)  # the next side starts close by
     every = tuple(tick + side * stride for side in range(sides) for tick in ticks)
     hour = f"(datum.value - {stride} * floor((datum.value - {first}) / {stride} + 1e-6))"
-    labels = timeline_spec.time_labels(length).replace("datum.value", hour)
+    labels = axis.labels.replace("datum.value", hour)
     span = (first, day[1] + (sides - 1) * stride)
-    spec = timeline_spec.timeline(looks, every, span, False, tips, False, frozenset(), labels)
+    spec = timeline_spec.timeline(looks, Axis(every, labels), span, False, tips, False, frozenset())
     prices, power = spec["vconcat"]
     by_side = specs.label("colour", scale=None, legend=None)
     layers = [

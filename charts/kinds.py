@@ -74,7 +74,7 @@ def panels(
     count = intervals or clock.intervals
     parts = [replace(part, series=_named_apart(part.series)) for part in parts]
     edges = clock.hours(0, count + 1)
-    times = np.array([clock.time(interval) for interval in range(count + 1)], dtype=object)
+    times = np.array(clock.times(count + 1), dtype=object)
 
     def at_edges(values: np.ndarray, start: int = 0) -> np.ndarray:
         column = np.full(count + 1, np.nan)
@@ -91,7 +91,7 @@ def panels(
         if _has_amounts(one, count):
             columns[f"amount{number}"] = at_edges(values - base, one.start)
         # A step needs one more point, at the end of its last interval.
-        is_step = "level" not in kind and "pieces" not in kind
+        is_step = "level" not in kind and "pieces" not in kind and "bar" not in kind
         held = np.minimum(np.arange(len(values) + is_step), len(values) - 1)
         columns[f"value{number}"] = at_edges(values[held], one.start)
         if kind in timeline_spec.AREAS:
@@ -102,9 +102,10 @@ def panels(
         columns["interval"] = np.arange(count + 1.0)
 
     def table() -> pd.DataFrame:
+        stamps = clock.stamps(count + 1)
         frame = pd.concat(
             pd.DataFrame(
-                {"series": one.style.name, "time": times[one.start : one.start + len(values)]}
+                {"series": one.style.name, "time": stamps[one.start : one.start + len(values)]}
                 | {title: values - base, "from": base, "to": values}
             ).dropna()
             for title, one, values, base in shown
@@ -114,7 +115,7 @@ def panels(
 
     spec = timeline_spec.timeline(
         tuple(map(_look, parts)),
-        clock.ticks(count),
+        clock.axis(count),
         (float(edges[0]), float(edges[-1])),
         marked is not None,
         count <= MOST_TOOLTIPS,

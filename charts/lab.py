@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from engine import pricing
+    from engine.case import timing
     from engine.studies import merit_order
 else:
     _ENGINE = __package__.removesuffix("charts") + "engine"
     pricing = import_module(f"{_ENGINE}.pricing")
+    timing = import_module(f"{_ENGINE}.case.timing")
     merit_order = import_module(f"{_ENGINE}.studies.merit_order")
 
-__all__ = ["merit_order", "pricing"]
+__all__ = ["merit_order", "pricing", "timing"]

@@ -15,7 +15,7 @@ from .schemes import scheme_styles
 from .specs import Style
 
 if TYPE_CHECKING:
-    from engine import Study
+    from engine import Case, Study
     from engine.arrays import Floats
 
 # For each parameter of a sweep. One in per cent is drawn as a hundred times its value.
@@ -76,3 +76,17 @@ def by_cause(name: str, title: str, window: float, error: float, legend: bool = 
         for style, value in zip(_CAUSES, (window, error), strict=True)
     ]
     return bars(name, f"{title} ({PER_DAY})", parts, legend)
+
+
+def has_real_forecast(case: Case) -> bool:
+    """Whether windows plan on a day-ahead forecast. Given forecasts come before it."""
+    return case.demand.day_ahead_mw is not None and case.demand.forecasts_mw is None
+
+
+def error_name(case: Case) -> str:
+    """Random error is added to a day-ahead forecast's own, so none of it is not a perfect forecast."""
+    return "Forecast error" if case.demand.day_ahead_mw is None else "Extra forecast error"
+
+
+def axis_title(parameter: str, case: Case) -> str:
+    return f"{error_name(case)} (%)" if parameter == "forecast_error" else AXES[parameter]

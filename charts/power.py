@@ -10,7 +10,7 @@ import numpy as np
 from . import colours, figures
 from .day import faint, net_output, soc_panel, unit_colour
 from .kinds import Panel, Series
-from .specs import Style
+from .specs import INK, Style
 
 if TYPE_CHECKING:
     from engine import Case, Run
@@ -33,7 +33,8 @@ def dispatch_panels(day: Run, shown: list[int], before: Run | None = None) -> li
     """The stack, and then the output and the SOC of the first batteries. Units not `shown` are grouped."""
     batteries = [unit for unit in shown if unit >= len(day.case.generators)][:_MOST_BATTERIES]
     demand = Series(Style("Demand", colours.NEUTRAL), day.dispatch.demand[0])
-    power = Panel("Power (MW)", [*stack(day, day.dispatch.binding, shown), demand], 210 if batteries else 380)
+    series = [*stack(day, day.dispatch.binding, shown), demand, *_day_ahead_stack(day, shown)]
+    power = Panel("Power (MW)", series, 210 if batteries else 380)
     if not batteries:
         return [power]
     return [
@@ -41,6 +42,24 @@ def dispatch_panels(day: Run, shown: list[int], before: Run | None = None) -> li
         _battery_panel(day, batteries, shown, before),
         soc_panel(day, batteries, 85, before, shown),
     ]
+
+
+def day_ahead_style(name: str, listed: bool = True) -> Style:
+    return Style(name, INK, "dashed", listed, faint=True)
+
+
+def _day_ahead_stack(day: Run, shown: list[int]) -> list[Series]:
+    """The outline of the day-ahead schedule's stack. Batteries have a panel of their own."""
+    if day.day_ahead is None:
+        return []
+    batteries = {unit.name for unit in day.case.storage}
+    outlines = [
+        replace(one, style=day_ahead_style(f"{one.style.name}, day-ahead", listed=False))
+        for one in stack(day, day.day_ahead, shown)
+        if one.style.kind == "band" and one.style.name not in batteries
+    ]
+    total = net_output(day, day.day_ahead).sum(axis=1)
+    return [Series(day_ahead_style("Day-ahead schedule"), total), *outlines]
 
 
 def _battery_panel(day: Run, batteries: list[int], shown: list[int], before: Run | None) -> Panel:
@@ -52,6 +71,10 @@ def _battery_panel(day: Run, batteries: list[int], shown: list[int], before: Run
         )
         if before:
             series.append(Series(faint(style), net_output(before)[:, unit]))
+        if day.day_ahead:
+            ahead = day_ahead_style(f"{style.name}, day-ahead", listed=False)
+            ahead = ahead if len(batteries) == 1 else replace(ahead, colour=style.colour)
+            series.append(Series(ahead, net_output(day, day.day_ahead)[:, unit]))
     return Panel("Battery (MW)", series, 85)
 
 

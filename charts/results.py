@@ -15,6 +15,7 @@ from .chart import Chart
 from .clock import Clock
 from .day import unit_to_follow
 from .kinds import Curve, Series, bars, curves, timeline
+from .many_days import has_real_forecast
 from .schemes import scheme_style, scheme_styles
 from .specs import Style
 from .standalone import WIDTH
@@ -30,7 +31,7 @@ _HEIGHT, _SIDE_WIDTH = 360, 190
 
 def of_run(day: Run, unit: int | None = None) -> Chart:
     case, unit = day.case, unit_to_follow(day) if unit is None else unit
-    chart = dispatch_and_choice(day, Clock(0, case.interval_minutes, case.intervals), unit)
+    chart = dispatch_and_choice(day, Clock.of(case), unit)
     if (width := _SIDE_WIDTH * len(day.prices)) > WIDTH:
         wider = [panel | {"width": width} for panel in chart.spec["vconcat"]]
         chart = replace(chart, spec=chart.spec | {"vconcat": wider})
@@ -52,7 +53,12 @@ def of_sweep(found: Sweep, unit: int | None = None) -> Chart:
         labels = tuple(figures.number(value) if np.isfinite(value) else "none" for value in values)
     lines = many_days.book_curves("uplift" if unit is None else "loc", x, found.studies, unit)
     chart = curves(
-        title, many_days.AXES[found.parameter], many_days.PER_DAY, lines, height=_HEIGHT, x_labels=labels
+        title,
+        many_days.axis_title(found.parameter, first.case),
+        many_days.PER_DAY,
+        lines,
+        height=_HEIGHT,
+        x_labels=labels,
     )
     bands = " Bands are one standard deviation of a day." * (first.days > 1)
     return replace(chart, note=_note(first.case, _means(first.days, first.figures) + bands))
@@ -81,7 +87,8 @@ def of_causes(found: Causes, unit: int | None = None) -> Chart:
     chart = many_days.by_cause(
         f"The LOC of {case.unit_names[unit]} under R-LMP, by cause", "LOC", window, error
     )
-    return replace(chart, note=_note(case, _means(found.days)))
+    real = " Its day-ahead forecast is set against a perfect one." * has_real_forecast(case)
+    return replace(chart, note=_note(case, _means(found.days) + real))
 
 
 def of_lies(found: Lies) -> Chart:
@@ -106,6 +113,9 @@ def of_theorems(found: TheoremTests) -> Chart:
 
 def of_demand(series: DemandSeries) -> Chart:
     clock = Clock(series.first_minute or 0, series.interval_minutes, len(series.mw))
+    # A series names no zone, so its dates are known here only if its clock never changes.
+    if series.starts and not any(map(series.clock_moved_back, range(len(series.mw)))):
+        clock = replace(clock, start=series.starts[0].isoformat())
     line = Series(Style("Demand", colours.NEUTRAL), np.array(series.mw, dtype=float))
     return timeline(series.name, "Demand (MW)", clock, [line], height=_HEIGHT)
 

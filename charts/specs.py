@@ -30,6 +30,7 @@ DASHES = {
     "dashed pieces": [4, 3],
 }
 SYMBOLS = {"band": "square", "shade": "square", "up": "triangle-up", "down": "triangle-down"}
+SYMBOLS |= {"left bar": "square", "right bar": "square"}
 FAINT = 0.35
 INK = "currentColor"  # the page's text, in either theme
 _SYMBOL, _LONGEST_LABEL, _AXIS = 30, 220, 62  # pixels, in and beside a legend
@@ -39,7 +40,7 @@ _SYMBOL, _LONGEST_LABEL, _AXIS = 30, 220, 62  # pixels, in and beside a legend
 class Style:
     """`kind` is line, dashed or dotted; level or dashed level, for a stock that changes smoothly;
     pieces or dashed pieces, for thick steps that are not joined; band or shade, between a base and the
-    value; or up or down, a mark."""
+    value; left bar or right bar, one of a pair; or up or down, a mark."""
 
     name: str
     colour: str

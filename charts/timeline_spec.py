@@ -12,6 +12,7 @@ import json
 from dataclasses import dataclass
 from functools import lru_cache
 
+from .clock import Axis
 from .colours import NEUTRAL
 from .specs import (
     CLICK,
@@ -31,10 +32,9 @@ from .specs import (
 )
 
 AREAS = {"band": 0.9, "shade": 0.22}  # and their opacity
+_BARS = {"left bar": (0.14, 0.5), "right bar": (0.5, 0.86)}  # where they stand in an interval
 
 _AXIS_WIDTH = 36  # pixels; the same in every timeline, so that those in a column share their hours
-_MINUTES = "round(datum.value * 60)"
-_CLOCK = f"pad(floor({_MINUTES} / 60) % 24, 2, '0', 'left') + ':' + pad({_MINUTES} % 60, 2, '0', 'left')"
 
 
 @dataclass(frozen=True)
@@ -48,16 +48,14 @@ class PanelLook:
 @lru_cache(maxsize=128)
 def timeline(
     panels: tuple[PanelLook, ...],
-    ticks: tuple[float, ...],
+    time: Axis,
     span: tuple[float, float],
     marked: bool,
     tooltips: bool,
     clickable: bool,
     columns: frozenset[str],
-    labels: str = "",
 ) -> Spec:
-    labels = labels or time_labels(span[1] - span[0])
-    axis = {"values": list(ticks), "labelExpr": labels, "labelOverlap": True, "labelSeparation": 6}
+    axis = {"values": list(time.ticks), "labelExpr": time.labels, "labelOverlap": True, "labelSeparation": 6}
     views, first = list[Spec](), 0
     for position, panel in enumerate(panels):
         shown = {"grid": len(panels) > 1, "labels": position == len(panels) - 1}
@@ -86,10 +84,6 @@ def timeline(
     return finished(spec)
 
 
-def time_labels(hours: float) -> str:
-    return _CLOCK if hours <= 36 else f"['day ' + (floor(datum.value / 24) + 1), {_CLOCK}]"
-
-
 def _colour(panel: PanelLook, scale_name: str) -> Spec:
     """What the panel's layers share. Vega-Lite's schema allows no scale beside a layer's own datum."""
     colour = colour_scale(tuple(dict.fromkeys(style for style in panel.styles if style.listed)))
@@ -116,6 +110,10 @@ def _mark(style: Style, number: int, encoding: Spec) -> Spec:
     if style.kind in AREAS:
         encoding["y2"] = {"field": f"base{number}"}
         return layer("area", encoding, interpolate="step-after", opacity=AREAS[style.kind])
+    if style.kind in _BARS:
+        left, right = (f"datum.hour + {share} * (datum.end - datum.hour)" for share in _BARS[style.kind])
+        edges = [{"calculate": right, "as": "right"}, {"calculate": left, "as": "hour"}]
+        return layer("rect", encoding | {"x2": {"field": "right"}, "y2": {"datum": 0}}) | {"transform": edges}
     if style.kind in SYMBOLS:
         arrows = layer("point", encoding, filled=True, size=90, opacity=1, shape=SYMBOLS[style.kind])
         return arrows | {

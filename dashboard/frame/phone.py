@@ -34,6 +34,7 @@ def draw_phone_sliders(market: Market, always: bool = False) -> None:
             if unit.name == market.battery:
                 size = ranges.of_battery(unit, base)["max_soc"]
                 slider(link.battery_key("max_soc", position), "Battery (MWh)", size, format="%g")
-        error_slider("Forecast error", base, market.given_forecasts, "%.1f%%", second=True)
+        label = "Extra error" if market.case.demand.day_ahead_mw else "Forecast error"
+        error_slider(label, base, market.given_forecasts, "%.1f%%", second=True)
         if not always:
             rerun_on_crossing(_WIDE, _WATCHER)

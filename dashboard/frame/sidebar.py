@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from charts.many_days import error_name
 from dashboard.state import controls, link, ranges, reading
 from dashboard.state.market import OWN, Market, open_case, own_case
 from dashboard.state.reading import OWN_DEMAND, SUNNY_DAY
@@ -104,7 +105,9 @@ def _settings(example_name: str, market: Market) -> None:
         controls.slider("window", "Window (intervals)", ranges.of_window(base), help=TERMS["Window"])
         battery_sliders(link.BATTERY_KEYS[:1])
         about = TERMS["Forecast error"] + " Any error takes the place of the case's given forecasts." * given
-        error_slider("Forecast error (%)", base, given, "%.1f", help=about)
+        if market.case.demand.day_ahead_mw:
+            about += " It is added to the day-ahead forecast's own error, so 0 is not a perfect forecast."
+        error_slider(f"{error_name(market.case)} (%)", base, given, "%.1f", help=about)
     battery_sliders(link.BATTERY_KEYS[1:4])
     with (more := controls.expander("More settings")):
         if more.open:
@@ -122,7 +125,9 @@ def _demand_choice(base: Case) -> None:
         about = f"{_NET_DEMAND}. They are not offered for this case, which has wind or solar of its own."
         in_link = link.current().values.get("demand", OWN_DEMAND)  # it must still open
         choices = {date: choices[date] for date in (OWN_DEMAND, in_link)}
-    controls.choice("demand", "Demand day", choices, OWN_DEMAND, help=about)
+    if controls.choice("demand", "Demand day", choices, OWN_DEMAND, help=about) != OWN_DEMAND:
+        about = "Plan on the California ISO's own day-ahead forecast. Pricing then shows *Three uplifts*."
+        controls.switch("day_ahead", "Its real forecast", help=about)
 
 
 def _battery_choice(base: Case) -> int:

@@ -19,7 +19,7 @@ CASE_KEYS = ("example", "case", "clock")
 BATTERY_KEYS = ("max_soc", "initial_soc", "charge_eff", "discharge_eff", "power", "offer", "bid", "end_value")
 MARKET_KEYS = (
     *("demand", "battery", "forecast_error", "window", "noise", "day", "one_shot", "scenarios"),
-    *("line_limit", "battery_bus"),
+    *("line_limit", "battery_bus", "day_ahead"),
 )
 # Choices that name a part of the case, and so mean nothing in another.
 PLACE_KEYS = (
@@ -35,9 +35,10 @@ PLACE_KEYS = (
     "days",
     "line",
     "buses",
+    "books_day",
 )
 # Those whose default follows the result, such as the hour of most regret.
-FOLLOWING_KEYS = ("interval", "hand_interval", "unit", "line")
+FOLLOWING_KEYS = ("interval", "hand_interval", "unit", "line", "books_day")
 PAGE_KEYS = (
     *("dispatch_view", "pricing_view", "incentives_view", "theorem", "data_view", "lesson", "answer"),
     *("rivals", "x", "side", "maker", "prices", "scheme", "uniform", "hand_start", "markets", "first_seed"),
@@ -108,7 +109,7 @@ def is_slider(key: str) -> bool:
 
 def is_setting(key: str) -> bool:
     """What a reference may differ in: not the day, nor whose sliders are shown."""
-    return is_slider(key) and key not in ("demand", "day", "battery")
+    return is_slider(key) and key not in ("demand", "day_ahead", "day", "battery")
 
 
 def is_pin(key: str) -> bool:

@@ -54,7 +54,7 @@ def adopt(case: Case, market: Market | None = None, first_minute: float | None =
     st.session_state.own_case = case
     if pack(case) is None:  # no link can bring it back, so a lesson's market must not displace it for good
         st.session_state.large_case = case
-    st.session_state.own_clock = f"{first_minute:g}" if first_minute else None
+    st.session_state.own_clock = f"{first_minute:g}" if first_minute and case.start is None else None
     open_case(OWN)
     if market:
         link.current().set("day", str(market.day) if market.day else None)

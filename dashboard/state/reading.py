@@ -79,7 +79,7 @@ def _market(name: str, base: Case) -> Market:
         if (start := case.storage[position].initial_mwh) != changes.get("initial_soc", unit.initial_mwh):
             notes.append(f"{text.plain(unit.name)} starts at its limit of {text.number(start)} MWh.")
     battery_name = None if battery is None else base.storage[battery].name
-    clock = Clock(first_minute, case.interval_minutes, case.intervals)
+    clock = Clock.of(case, first_minute)
     return Market(base, case, day, one_shot, battery_name, clock, tuple(notes), None, tuple(warnings), given)
 
 
@@ -88,7 +88,13 @@ def _demand_day(base: Case) -> tuple[Case, float]:
     first_minute = controls.number("clock", Range(0.0, 0.0, 1440.0, 1.0))
     if date == OWN_DEMAND:
         return base, first_minute
-    return adjust.with_demand(base, adjust.scaled_to_fleet(base, caiso_days()[date]), 60), 0
+    mw = adjust.scaled_to_fleet(base, caiso_days()[date])
+    case = adjust.with_demand(base, mw, 60)
+    if controls.flag("day_ahead", False):
+        factor = max(mw) / max(caiso_days()[date])
+        demand = case.demand.replace(day_ahead_mw=[factor * one for one in caiso_days(day_ahead=True)[date]])
+        case = case.replace(demand=demand, start=f"{date}T00:00", time_zone="America/Los_Angeles")
+    return case, 0
 
 
 def _share(key: str, own: float) -> float | None:

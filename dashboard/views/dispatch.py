@@ -59,6 +59,8 @@ def _whole_day(market: Market, day: Run) -> None:
         chart, shown = st.container(), _shown_units(market, day)
     with chart:
         show(charts.panels("Dispatch", market.clock, dispatch_panels(day, shown, before)))
+        if day.day_ahead:
+            st.caption("Faint dashes are the day-ahead schedule.", help=TERMS["Day-ahead schedule"])
     with figures:
         with st.container(horizontal=True):
             _figures(day, before)

@@ -21,7 +21,7 @@ from engine.pricing import DEFAULT_SCHEMES, SCHEMES
 from engine.settlement.books import Books
 
 from .common.books import market_profit
-from .common.day import explain_surplus, focus_unit, settled_day, show_notices
+from .common.day import explain_surplus, focus_unit, has_days, settled_day, show_notices
 from .common.reference import change, draw_pin, metric, reference_day
 
 _PROBLEM = (
@@ -103,7 +103,10 @@ def _table(day: Run, before: Run | None, unit: int, name: str) -> str:
         small = f" :small[:gray[{moved[0]}\u2060{moved[1:]}]]" if moved else ""
         return f"**{text.money(figure(day))}**{small}"
 
-    lines = ["| This day | :orange[R-LMP] | :blue[TLMP] |", "| :-- | --: | --: |"]
+    lines = [
+        f"| {'All days, as one' if has_days(day.case) else 'This day'} | :orange[R-LMP] | :blue[TLMP] |",
+        "| :-- | --: | --: |",
+    ]
     for label, pick in rows.items():
         cells = [cell(partial(_figure, pick, scheme)) for scheme in DEFAULT_SCHEMES]
         lines.append(f"| {' | '.join([label, *cells])} |")
@@ -140,6 +143,10 @@ def _things_to_try(market: Market, has_regret: bool) -> None:
     base, case, values = market.base, market.case, link.current().values
     window = int(min(2 * base.window, ranges.of_window(base).high))
     tries: list[tuple[str, str, dict[str, str]]] = []
+    if case.demand.day_ahead_mw:
+        tries.append(("Pricing", "See what it is paid outside the market", {"pricing_view": "uplifts"}))
+    if has_days(case):
+        tries.append(("Pricing", "Settle it day by day", {"pricing_view": "days"}))
     if not market.one_shot and case.intervals > 1:
         if case.window < window:
             tries.append(("Overview", f"Let the operator see {window} intervals", {"window": str(window)}))

@@ -9,11 +9,19 @@ _OF_THE_MARKET = {
     "line earns it for the operator.",
     "Consumer payment": "What demand pays, after the operator passes on its surplus or its deficit.",
     "Curtailment": "Wind or solar output that was available but not used.",
+    "Daily books": "Each calendar day settled alone, from the state that dispatch left at its start.",
+    "Day-ahead forecast": "The operator's forecast of a whole day, made the day before. A window trusts its "
+    "shape, and carries the present miss forward.",
+    "Day-ahead schedule": "The cheapest dispatch of the day-ahead forecast, planned for the whole day at "
+    "once.",
+    "Day-ahead uplift": "What a unit would have gained at the real-time prices by keeping to its day-ahead "
+    "schedule, if anything, day by day.",
     "Degenerate": "Having several equally cheap plans, so that a tiny change of bid moves the dispatch.",
     "End value": "What the operator's plan counts for each MWh left in a battery when the window ends. "
     "Nobody is paid it.",
     "Energy price": "The cost of serving demand at the margin in the binding interval (λ).",
-    "Forecast error": "How far the forecast drifts with each step ahead, as a share of mean demand.",
+    "Forecast error": "How far the forecast drifts at random with each step ahead, as a share of mean "
+    "demand.",
     "LOC": "Lost opportunity cost. The most a unit could have earned at its prices by scheduling itself, "
     "less what it earned by following dispatch.",
     "Make-whole payment": "The textbook payment: enough to cover a unit's loss over the day. It ignores a "
@@ -41,6 +49,8 @@ _OF_THE_MARKET = {
     "TLMP": "Temporal locational marginal pricing. The energy price, less the worth of the stored energy for "
     "a battery, or plus a ramping price for a generator. It leaves no LOC, and a price-taker no gain from a "
     "false bid. A unit that moves its own price can still gain.",
+    "Two-settlement revenue": "The day-ahead schedule at day-ahead prices, plus the deviations from it at "
+    "the real-time prices.",
     "Uniform price": "One price per interval for everyone.",
     "Uplift": "A payment outside the market that makes up a unit's LOC.",
     "Window": "The few intervals that the operator plans at once, from a forecast.",

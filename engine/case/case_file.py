@@ -128,10 +128,11 @@ def _example(name: str) -> Case:
 
 
 @cache
-def caiso_days() -> dict[str, tuple[float, ...]]:
-    """Hourly net demand in MW by date. Source: California ISO."""
+def caiso_days(day_ahead: bool = False) -> dict[str, tuple[float, ...]]:
+    """Hourly net demand in MW by date, or the ISO's own forecast of it. Source: California ISO."""
     days = json.loads((_EXAMPLE_FOLDER / "caiso-hourly-means.json").read_bytes())
-    return {date: tuple(map(float, mw)) for date, mw in days.items() if date != "description"}
+    forecasts = days["day_ahead"]
+    return {date: tuple(map(float, (forecasts if day_ahead else days)[date])) for date in forecasts}
 
 
 def _from_fields(fields: Any) -> SavedCase:

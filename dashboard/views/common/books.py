@@ -28,6 +28,8 @@ _UNITS = {
     "profit": ("Profit ($)", "Revenue less cost, plus the LOC uplift."),
     "loc": ("LOC uplift ($)", TERMS["LOC"]),
     "make_whole": ("Make-whole ($)", f"{TERMS['Make-whole payment']} It enters no other figure."),
+    "day_ahead_uplift": ("Day-ahead uplift ($)", f"{TERMS['Day-ahead uplift']} It enters no other figure."),
+    "two_settlement_revenue": ("Two-settlement revenue ($)", TERMS["Two-settlement revenue"]),
 }
 
 
@@ -43,6 +45,12 @@ def make_whole_note(day: Run, unit: int) -> None:
         f"{text.money(lmp.make_whole[0, unit])}**. Make-whole is the textbook payment: it covers a "
         "loss but not a missed gain, so it can be zero while the regret remains."
     )
+    if day.day_ahead:
+        both = (text.money(day.books[name].two_settlement_revenue[0, unit]) for name in ("lmp", "tlmp"))
+        st.markdown(
+            "With its day-ahead schedule paid at day-ahead prices, its **two-settlement revenue** is "
+            "{} under R-LMP and {} under TLMP.".format(*both)
+        )
 
 
 def totals_table(totals: pd.DataFrame) -> None:
@@ -63,19 +71,24 @@ def totals_table(totals: pd.DataFrame) -> None:
     download("Books by scheme", lambda: totals)
 
 
-def units_table(books: pd.DataFrame) -> None:
+def units_table(books: pd.DataFrame, every_day: pd.DataFrame | None = None) -> None:
+    """If `books` are one day's of several, the download has `every_day`."""
     config = {
         "scheme": st.column_config.TextColumn("Scheme"),
         "unit": st.column_config.TextColumn("Unit"),
     } | {
         column: st.column_config.NumberColumn(label, format="%,.2f", help=about)
         for column, (label, about) in _UNITS.items()
+        if column in books
     }
     st.dataframe(
         _labelled(books[list(config)]), column_config=config, hide_index=True, alt="The books by unit"
     )
     st.caption("Each figure is rounded alone, so a row's sum can miss a cent. The download has every digit.")
-    download("Books by unit", lambda: books)
+    if every_day is None:
+        download("Books by unit", lambda: books)
+    else:
+        download("Daily books", lambda: every_day, "Every day")
 
 
 def _labelled(frame: pd.DataFrame) -> pd.DataFrame:

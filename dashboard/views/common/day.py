@@ -20,6 +20,7 @@ from engine import Case, Run, run
 from engine.pricing import DEFAULT_SCHEMES, SCHEMES
 
 RIVALS = {name: scheme.label for name, scheme in SCHEMES.items() if name not in DEFAULT_SCHEMES}
+_WITH_DAILY_BOOKS = 1.5  # times the work of a plain run
 
 
 def settled_day(market: Market, schemes: Sequence[str] = DEFAULT_SCHEMES) -> Run:
@@ -33,6 +34,19 @@ def run_day(case: Case, day: int, one_shot: bool, schemes: tuple[str, ...] = DEF
     budget.require(seconds + budget.charting(case), command)  # drawing takes no turn in the queue
     work = Work("Dispatching the day…", seconds, command)
     return work.call(run, case, day, one_shot=one_shot, schemes=schemes)
+
+
+def has_days(case: Case) -> bool:
+    return len(case.calendar_days()) > 1
+
+
+def with_daily_books(market: Market) -> Run:
+    """Its views draw a day at a time, so charting does not count against the budget."""
+    case, one_shot = market.case, market.one_shot
+    command = f"run case.json --day {market.day}{' --one-shot' * one_shot} --daily --export results.xlsx"
+    seconds = _WITH_DAILY_BOOKS * budget.estimate(case, 1, DEFAULT_SCHEMES, one_shot)
+    work = Work("Settling each day…", seconds, command)
+    return work.call(run, case, market.day, one_shot=one_shot, daily=True)
 
 
 def usable_schemes(case: Case) -> tuple[str, ...]:
@@ -57,7 +71,7 @@ def chosen_interval(clock: Clock, label: str, default: int = 0, key: str = "inte
     """An interval, counted from 0. Links count from 1."""
     if clock.intervals == 1:
         return 0
-    times = {str(interval + 1): clock.time(interval) for interval in range(clock.intervals)}
+    times = {str(number): time for number, time in enumerate(clock.times(clock.intervals), 1)}
     return int(controls.choice(key, label, times, str(default + 1), st.select_slider)) - 1
 
 

@@ -31,10 +31,7 @@ from engine.theorems.verdict import as_good_as_zero
 
 from .findings import CHANGE, Finding, findings
 
-AXES = {
-    name: many_days.AXES[name]
-    for name in ("max_mwh", "efficiency", "forecast_error", "window", "battery_power")
-}
+ACROSS = ("max_mwh", "efficiency", "forecast_error", "window", "battery_power")
 FACED_PRICES = {"average": "Sample average", "own": "Each day's own"}
 _SHIFT = 0.01
 _HEIGHT = 200  # pixels; two rows fit a laptop's screen
@@ -65,7 +62,8 @@ def draw(market: Market, battery: str) -> None:
     case, unit = market.case, market.case.unit_names.index(battery)
     panels = st.container(gap="xsmall")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        parameter = controls.choice("x", "Across", AXES, "max_mwh", width=210)
+        axes = {name: many_days.axis_title(name, market.case) for name in ACROSS}
+        parameter = controls.choice("x", "Across", axes, "max_mwh", width=210)
         days_slot = st.container(width=130)
         own_prices, schemes = faces_own_prices(), chosen_schemes(case)
     values = _values(case, battery, parameter)
@@ -90,7 +88,7 @@ def draw(market: Market, battery: str) -> None:
         work = Work(f"Dispatching {days:,} days at {len(cases)} points…", seconds, command, 2 * len(cases))
         st.markdown(_legend(schemes))
         cells = [cell.container(gap=None) for cell in st.columns(6)]
-    axis = _Axis(AXES[parameter], many_days.on_axis(parameter, values))
+    axis = _Axis(axes[parameter], many_days.on_axis(parameter, values))
     if studying > _SECONDS_TO_FIRST_PICTURE and days > 1:
         cells[0], few = cells[0].empty(), min(max(days // 10, 1), 100)
         work.calls += len(cases)

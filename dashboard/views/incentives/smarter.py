@@ -7,6 +7,7 @@ import streamlit as st
 
 from charts import colours
 from charts.estimates import Column, estimates
+from charts.many_days import error_name
 from dashboard.drawing.show import download_menu, show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import commands, list_flag
@@ -133,7 +134,8 @@ def _small_print(found: Operators) -> str:
             f"it{again}."
         )
     lines.append(
-        "With scenarios the operator plans for several forecasts at once. They differ by the forecast "
-        f"error, here {100 * case.demand.forecast_error:g}%, so they matter more as you raise it."
+        "With scenarios the operator plans for several forecasts at once. They differ by the "
+        f"{error_name(case).lower()}, here {100 * case.demand.forecast_error:g}%, so they matter more "
+        "as you raise it."
     )
     return " ".join(lines)

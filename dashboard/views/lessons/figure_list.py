@@ -15,19 +15,24 @@ class Figure(NamedTuple):
 
 
 def figures_of(case: Case) -> dict[str, Figure]:
-    found = {}
+    found, ahead = {}, case.demand.day_ahead_mw is not None
     if case.network:
         for bus in case.network.buses:
             found[f"R-LMP at bus {bus.name}"] = Figure(f"buses/{bus.name}/lmp", True, "map")
     else:
         found["R-LMP, the uniform price"] = Figure("lmp", True, "price")
+    if ahead:
+        found["The day-ahead energy price"] = Figure("day_ahead/lmp", True, "price")
     for unit in sorted(case.units, key=lambda unit: isinstance(unit, Generator)):
         name, stores = unit.name, not isinstance(unit, Generator)
         table = "storage" if stores else "generators"
         for words, key, chart in _OF_A_BATTERY if stores else _OF_A_GENERATOR:
             found[f"{name}: {words}"] = Figure(f"{table}/{name}/{key}", True, chart, name)
+        for words, key, _ in (_OF_A_BATTERY[:2] if stores else _OF_A_GENERATOR[:1]) * ahead:
+            path = f"day_ahead/{table}/{name}/{key}"
+            found[f"{name}: day-ahead {words}"] = Figure(path, True, "uplifts", name)
         for scheme, label in _SCHEMES.items():
-            for words, key, chart in _OF_THE_BOOKS:
+            for words, key, chart in _OF_THE_BOOKS + _OF_A_SCHEDULE * ahead:
                 path = f"schemes/{scheme}/units/{name}/{key}"
                 found[f"{name}: {words} under {label}"] = Figure(path, False, chart, name)
     for scheme, label in _SCHEMES.items():
@@ -54,6 +59,11 @@ _OF_THE_BOOKS = [
     ("lost opportunity cost (LOC)", "loc", "self-schedule"),
     ("market revenue", "revenue", "books"),
     ("profit with uplift", "profit", "books"),
+    ("make-whole payment", "make_whole", "uplifts"),
+]
+_OF_A_SCHEDULE = [
+    ("day-ahead uplift", "day_ahead_uplift", "uplifts"),
+    ("two-settlement revenue", "two_settlement_revenue", "books"),
 ]
 _TOTALS = [
     ("Uplift to all units", "uplift"),

@@ -73,7 +73,7 @@ class Lesson(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
     answer: float | str
     figure: str  # a path into `figures`, which gives the computed answer
     explanation: str
-    chart: Literal["price", "self-schedule", "books", "false-bid", "single-price", "output", "map"]
+    chart: Literal["price", "self-schedule", "books", "false-bid", "single-price", "output", "map", "uplifts"]
     unit: str
     interval: int = Field(1, ge=1)  # of the map
     one_shot: bool = False

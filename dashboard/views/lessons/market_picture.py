@@ -57,12 +57,15 @@ def _offers_and_demand(case: Case) -> None:
     series.append(Series(Style("Demand", colours.NEUTRAL), demand))
     if case.demand.forecasts_mw and not np.allclose(forecast[:count], demand[: len(forecast)]):
         series.append(Series(Style("First forecast", colours.NEUTRAL, "dashed"), forecast))
+    elif case.demand.day_ahead_mw and not case.demand.forecasts_mw:
+        ahead = np.resize(case.demand.day_ahead_mw, count)
+        series.append(Series(Style("Day-ahead forecast", colours.NEUTRAL, "dashed"), ahead))
     unsettled = range(settled, count) or None
     show(
         charts.timeline(
             "The market",
             "Generators' offers (MW)",
-            Clock(0, case.interval_minutes, settled),
+            Clock.of(case),
             series,
             unsettled,
             _HEIGHT,

@@ -12,6 +12,7 @@ from charts import Panel, Series, Style, colours
 from charts.clock import Clock
 from charts.day import net_output, price_chart, profit_chart, unit_profit_chart
 from charts.schemes import scheme_style
+from charts.uplifts import uplift_chart
 from dashboard.drawing.show import show
 from dashboard.views.common.day import run_day
 from dashboard.views.network.map import network_map
@@ -20,6 +21,7 @@ from dashboard.words import text
 from engine import Run
 from engine.arrays import Floats
 from engine.pricing import DEFAULT_SCHEMES, SCHEMES
+from engine.settlement.daily import DayBooks
 
 from .lesson_files import Lesson
 
@@ -30,7 +32,7 @@ def draw(lesson: Lesson, found: dict[str, Any]) -> None:
     case, name, clock = (
         lesson.case,
         text.plain(lesson.unit),
-        Clock(0, lesson.case.interval_minutes, lesson.case.intervals),
+        Clock.of(lesson.case),
     )
     day, unit = run_day(case, 0, lesson.one_shot), case.unit_names.index(lesson.unit)
     if lesson.chart == "price":
@@ -49,6 +51,9 @@ def draw(lesson: Lesson, found: dict[str, Any]) -> None:
     elif lesson.chart == "books":
         st.markdown(f"**The profit of {name}**")
         show(unit_profit_chart(day, unit))
+    elif lesson.chart == "uplifts":
+        st.markdown(f"**The uplifts of {name}**")
+        show(uplift_chart(day, [DayBooks(range(case.intervals), day.books)], unit))  # as the paths give them
     elif lesson.chart == "false-bid":
         st.markdown(f"**The profit of {name}**")
         show(

@@ -79,7 +79,7 @@ def _example_instead() -> Market:
         st.button(
             "Use it on every page", on_click=_open_example, type="tertiary", icon=":material/arrow_forward:"
         )
-    clock = Clock(0, base.interval_minutes, base.intervals)
+    clock = Clock.of(base)
     case = network_settings.with_network_settings(base)
     return Market(base, case, 0, False, base.storage[0].name, clock)
 

@@ -19,7 +19,7 @@ _COMMAND = "run case.json"
 @cache
 def play_day() -> Market:
     case = example("play-day")
-    return Market(case, case, 0, False, case.storage[0].name, Clock(0, case.interval_minutes, case.intervals))
+    return Market(case, case, 0, False, case.storage[0].name, Clock.of(case))
 
 
 def game_of(market: Market) -> Game:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from charts import Style, colours
 from charts.heat_map import Axis, heat_map
-from charts.many_days import by_cause
+from charts.many_days import by_cause, error_name, has_real_forecast
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.jobs import budget, defaults
@@ -70,6 +70,9 @@ def _in_words(found: Causes, unit: int) -> str:
     total, window, error = (float(part.mean[unit]) for part in found.loc.values())
     name = text.plain(found.case.unit_names[unit])
     over = f"Over {text.counted(found.days, 'day')} of rolling windows"
+    if has_real_forecast(found.case):
+        extra = f" and {100 * found.case.demand.forecast_error:.12g}% of extra error"
+        over += f" on the day-ahead forecast{extra * bool(found.case.demand.forecast_error)}"
     if text.is_zero(total):
         return f"**{over}, R-LMP leaves {name} no LOC.** Perfect forecasts leave {text.money(window)}."
     opening = f"{over}, R-LMP leaves {name} a mean LOC of {text.money(total)} a day"
@@ -119,8 +122,10 @@ def _heat_maps(
     given = case.demand.forecasts_mw is not None
     across = Axis("Window (intervals)", [str(window) for window in windows], windows.index(case.window))
     own = None if given else errors.index(case.demand.forecast_error)
-    down = Axis("Forecast error", [f"{100 * error:.12g}%" for error in errors], own)
+    down = Axis(error_name(case), [f"{100 * error:.12g}%" for error in errors], own)
     framed = "Random forecasts replace the case's given ones." if given else "The framed cell is this case."
+    if case.demand.day_ahead_mw:
+        framed += " Each error is added to the day-ahead forecast's own, so 0% is not a perfect forecast."
     st.markdown(
         f"**With other windows and errors, R-LMP leaves {text.plain(case.unit_names[unit])} "
         f"{text.money(loc['lmp'].min())} to {text.money(loc['lmp'].max())} of LOC a day. "

@@ -9,18 +9,24 @@ from dashboard.drawing.show import show
 from dashboard.state import controls
 from dashboard.state.market import Market
 from dashboard.views.common import books
-from dashboard.views.common.day import chosen_schemes, chosen_unit, settled_day, show_notices
+from dashboard.views.common.day import chosen_schemes, chosen_unit, has_days, settled_day, show_notices
 from dashboard.words import text
 
-from . import regret, why
+from . import regret, uplifts, why
 
 _VIEWS = {"price": "Why this price?", "loc": "Where LOC comes from", "books": "The books"}
 
 
 def draw(market: Market) -> None:
     st.title("What is each unit paid, and why?", anchor=False)
-    view = controls.view("pricing_view", _VIEWS)
-    {"price": why.draw, "loc": regret.draw, "books": _books}[view](market)
+    views = dict(_VIEWS)
+    if market.case.demand.day_ahead_mw:
+        views["uplifts"] = "Three uplifts"
+    if has_days(market.case):
+        views["days"] = "Day by day"
+    parts = {"price": why.draw, "loc": regret.draw, "books": _books}
+    parts |= {"uplifts": uplifts.draw_uplifts, "days": uplifts.draw_days}
+    parts[controls.view("pricing_view", views)](market)
 
 
 def _books(market: Market) -> None:
@@ -41,7 +47,7 @@ def _books(market: Market) -> None:
         )
         show(unit_profit_chart(day, unit))
         books.make_whole_note(day, unit)
-    st.markdown("**The whole market** on this day")
+    st.markdown(f"**The whole market** {'over all days, as one' if has_days(market.case) else 'on this day'}")
     books.totals_table(day.totals_frame())
     with st.expander("Every unit's books"):
         books.units_table(day.books_frame())

@@ -91,7 +91,7 @@ def example_sample(own: Sample | None, market: Market) -> Sample:
             f":material/info: {why}, so this is the example *{text.plain(case.name)}*.", width="content"
         )
         st.button("Open it with sliders", on_click=open_case, args=(_EXAMPLE,))
-    clock = Clock(0, case.interval_minutes, case.intervals)
+    clock = Clock.of(case)
     return Sample(case, clock, _conditions(case, _EXAMPLE_DAYS), is_example=True)
 
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 import charts
 from charts import Curve
+from charts.many_days import axis_title
 from charts.schemes import scheme_style
 from dashboard.drawing.show import show
 from dashboard.frame.page import page_link
@@ -79,7 +80,7 @@ def draw(market: Market) -> None:
             show(
                 charts.curves(
                     title,
-                    "Forecast error (%)",
+                    axis_title("forecast_error", case),
                     "$ per day" + " (log scale)" * (scale == "log"),
                     lines,
                     scale=scale,
