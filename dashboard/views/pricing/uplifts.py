@@ -24,6 +24,10 @@ _NOT_A_TARIFF = (
     "The day-ahead uplift is the nearest to what the California ISO pays batteries, but it is not that "
     "tariff. A real day-ahead market closes earlier and commits units."
 )
+_ONE_MARKET = (
+    "Here the day-ahead schedule is paid the same under both prices, and TLMP prices only the deviations. "
+    "Overview has no day-ahead market and repays all LOC, so it can name another winner."
+)
 _MOST_DRAWN = 2_100  # intervals: a week of five-minute ones
 
 
@@ -42,7 +46,7 @@ def draw_uplifts(market: Market) -> None:
         else:
             st.caption("*Day by day* draws each day's prices and schedules.")
     alone = " Each day is settled alone, and the days are added up." * (len(run.daily) > 1)
-    st.caption(f"These are three rules to choose from, and are never paid together.{alone} {_NOT_A_TARIFF}")
+    st.caption(f"The three are alternatives, so do not add them up.{alone} {_NOT_A_TARIFF} {_ONE_MARKET}")
     show_notices(run.notices)
 
 
@@ -81,22 +85,21 @@ def paid_outside(run: Run, days: Sequence[DayBooks], unit: int, when: str) -> st
     def both(figure: str) -> list[float]:
         return [float(by_day(days, scheme, figure, unit).sum()) for scheme in DEFAULT_SCHEMES]
 
-    rule, others = ("loc", "to repay its LOC"), {"make_whole": "A make-whole rule"}
-    revenue, kind = both("revenue"), "market"
+    def by_price(amounts: list[float]) -> str:
+        lmp, tlmp = map(text.money, amounts)
+        return f"{lmp} under both prices" if lmp == tlmp else f"{lmp} under R-LMP and {tlmp} under TLMP"
+
+    paid, rule, revenue, kind = both("loc"), "to repay its LOC", both("revenue"), "Its market revenue is"
     if run.day_ahead:
-        rule, others["loc"] = ("day_ahead_uplift", "as day-ahead uplift"), "repaying all its LOC"
-        revenue, kind = both("two_settlement_revenue"), "two-settlement"
-    paid = both(rule[0])
-    instead = "; ".join(
-        f"{words} would pay {' and '.join(map(text.money, both(figure)))}" for figure, words in others.items()
-    )
+        paid, rule = both("day_ahead_uplift"), "as day-ahead uplift"
+        revenue, kind = both("two_settlement_revenue"), "The day-ahead and real-time markets together pay it"
     gain = text.difference(*(text.cents(revenue[one]) + text.cents(paid[one]) for one in (1, 0)))
     ends = "the same" if text.is_zero(gain) else f"{text.money(abs(gain))} {'more' if gain > 0 else 'less'}"
     return (
         f"**{when}, {text.plain(run.case.unit_names[unit])} would have been paid {text.money(paid[0])} "
-        f"outside the market under R-LMP, {rule[1]}, and {text.money(paid[1])} under TLMP.** Its {kind} "
-        f"revenue is {text.money(revenue[0])} and {text.money(revenue[1])}, so with that uplift TLMP pays it "
-        f"{ends}. {instead}."
+        f"outside the market under R-LMP, {rule}, and {text.money(paid[1])} under TLMP.** {kind} "
+        f"{by_price(revenue)}. Counting that uplift, it gets {ends} under TLMP. A make-whole rule would pay "
+        f"{by_price(both('make_whole'))}."
     )
 
 
@@ -118,7 +121,7 @@ def _as_one_day(market: Market, run: Run, unit: int) -> str:
     whole = run.books["lmp"]
     undated = " A day is 24 hours from the first interval." * (market.case.start is None)
     return (
-        f"Each day is settled alone, from the state that dispatch left.{undated} The other pages settle the "
+        f"Each day is settled alone, from the state that dispatch left.{undated} Overview settles the "
         f"horizon as one, which under R-LMP gives {text.money(whole.make_whole[0, unit])} of make-whole "
-        f"and {text.money(whole.loc[0, unit])} of LOC."
+        f"and {text.money(whole.loc[0, unit])} of LOC.{f' {_ONE_MARKET}' * bool(run.day_ahead)}"
     )
