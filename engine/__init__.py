@@ -11,7 +11,10 @@ from .case.model import Case, Demand, Generator, Step, Storage
 from .case.network import Bus, Line, Network
 from .clearing.rolling import Dispatch, dispatch
 from .errors import InputError, SolverError
+from .files.demand.day_ahead import read_day_ahead
+from .files.demand.issued import read_forecasts
 from .files.demand.reader import read_demand
+from .files.demand.replay import with_series
 from .files.fleet.reader import read_fleet_table
 from .files.sheets.reading import ChoiceNeeded
 from .pricing import Prices
@@ -24,8 +27,9 @@ from .studies.sweeps import Sweep, sweep
 from .theorems import TheoremTests, check_theorems
 
 read_demand, read_fleet_table = _checked(read_demand), _checked(read_fleet_table)
-read_matpower = _checked(read_matpower)
-for _reader in (read_demand, read_fleet_table, read_matpower):
+read_day_ahead, read_forecasts = _checked(read_day_ahead), _checked(read_forecasts)
+read_matpower, with_series = _checked(read_matpower), _checked(with_series)
+for _reader in (read_demand, read_fleet_table, read_matpower, read_day_ahead, read_forecasts, with_series):
     _reader.__module__ = __name__  # where pickle is to find it
 
 __version__ = "0.2.0"
@@ -60,10 +64,13 @@ __all__ = [
     "example",
     "load_case",
     "parse_case",
+    "read_day_ahead",
     "read_demand",
     "read_fleet_table",
+    "read_forecasts",
     "read_matpower",
     "run",
     "study",
     "sweep",
+    "with_series",
 ]

@@ -98,7 +98,10 @@ def with_perfect_forecasts(case: Case) -> Case:
 
 
 def with_window(case: Case, window: float) -> Case:
-    """Given forecasts are cut to the new window, or filled up from the day-ahead forecast or the profile."""
+    """Given forecasts are cut to the new window, or filled up from the day-ahead forecast.
+
+    With none, a case that has dates holds each window's last forecast, and any other takes the profile.
+    """
     if not float(window).is_integer():
         raise InputError(f"window: must be a whole number, not {exact(window)}")
     given, profile = case.demand.forecasts_mw, case.demand.mw
@@ -106,10 +109,11 @@ def with_window(case: Case, window: float) -> Case:
     if given is None:
         return changed
     shape, count = case.demand.day_ahead_mw or profile, len(profile)
+    holds = case.start is not None and case.demand.day_ahead_mw is None
     rows = [
         [
-            row[k]
-            if k < len(row)
+            row[min(k, len(row) - 1)]
+            if k < len(row) or holds
             else shape[(start + k) % count] + (profile[start % count] - shape[start % count])
             for k in range(changed.window_length(start))
         ]
@@ -133,6 +137,11 @@ def forecast_warnings(before: Case, after: Case) -> list[str]:
     if max(map(len, kept)) > (reach := max(map(len, given))) and after.window > before.window:
         if ahead:
             return [f"The case's own forecasts cover a window of {reach}. The day-ahead one fills the rest."]
+        if after.start is not None:
+            return [
+                f"The case's own forecasts cover a window of {reach}. Each window's last one is held for the "
+                f"rest of the window of {after.window}. Read the forecasts again to fill it from their file."
+            ]
         return [
             f"The case's own forecasts cover a window of {reach}. The rest of the window of {after.window} "
             "is filled with the demand that comes true, which no operator knows, so the wider window looks "
@@ -199,6 +208,26 @@ def with_demand(case: Case, mw: Sequence[float], interval_minutes: float, minute
         start=None,
         time_zone=None,
     )
+
+
+def rescaled(case: Case, mw: Sequence[float], rounded: Callable[[float], float] = float) -> Case:
+    """`mw` is a multiple of the profile, and real forecasts take the same factor.
+
+    A case with no dates is settled whole, and loses its given forecasts.
+    """
+    old = case.demand
+    factor = max(map(abs, mw)) / (max(map(abs, old.mw)) or 1.0) or 1.0
+    mw = list(map(rounded, mw))
+
+    def scaled(values: Sequence[float]) -> list[float]:
+        return [rounded(factor * value) for value in values]
+
+    if case.start is None:
+        case = with_demand(case, mw, case.interval_minutes)
+    given = case.demand.forecasts_mw
+    rows = given and [[mw[start % len(mw)], *scaled(row[1:])] for start, row in enumerate(given)]
+    ahead = old.day_ahead_mw and scaled(old.day_ahead_mw)
+    return case.replace(demand=old.replace(mw=mw, forecasts_mw=rows, day_ahead_mw=ahead))
 
 
 @checked

@@ -9,6 +9,7 @@ from collections.abc import Collection
 from typing import Any
 
 from ..errors import InputError
+from ..files.demand.dating import in_zone
 from ..files.demand.reader import read_demand
 from ..files.demand.series import DemandSeries
 from ..files.sheets.reading import CHOICES, FLAGS
@@ -45,6 +46,15 @@ def add_demand_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--resample", dest="demand_resample", metavar="MINUTES", type=float, help="a new interval length"
     )
+    about = "the zone of the demand's clock, or the one to show its UTC times in, such as America/Chicago"
+    group.add_argument("--time-zone", metavar="ZONE", help=about)
+    if parser.get_default("availability") is None:  # the command takes no case
+        return
+    add = parser.add_argument_group("real forecasts").add_argument
+    add("--day-ahead", metavar="FILE", help="the day-ahead forecast; it may be the file that --demand names")
+    add("--day-ahead-column", metavar="NAME", help="its series (default: the one that suits the demand's)")
+    add("--forecasts", metavar="FILE", help="forecasts with their times of issue, one to a row")
+    add("--forecasts-column", metavar="NAME", help="their series (default: the one that suits the demand's)")
 
 
 def given_options(
@@ -63,6 +73,8 @@ def demand_from_options(
 def cut_as_asked(series: DemandSeries, args: argparse.Namespace, undated: bool = False) -> DemandSeries:
     """With `undated`, a series that has no dates is kept whole."""
     first, last = _dates(args)
+    if not undated or series.utc_offset is not None:
+        series = in_zone(series, args.time_zone)
     if (first or last) and (series.starts or not undated):
         series = series.between(first, last)
     return series if args.demand_resample is None else series.resampled(args.demand_resample)

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..case import assemble
-from ..case.adjust import scaled_to_fleet, with_demand, with_ramp_limits
+from ..case.adjust import rescaled, scaled_to_fleet, with_ramp_limits, with_window
 from ..case.availability import FIRM_WEATHER, firm_weather, follows_weather
 from ..case.case_file import load_case
 from ..case.matpower import NO_TIME_LINKS, is_matpower, read_matpower
 from ..case.model import Case
 from ..errors import InputError
 from ..files.demand.availability import read_availability, with_availability
+from ..files.demand.day_ahead import forecast_demand, read_day_ahead
+from ..files.demand.issued import read_forecasts
 from ..files.demand.pairing import paired
+from ..files.demand.replay import in_time_zone, with_dated_demand, with_forecasts
 from ..files.demand.series import DemandSeries
 from ..files.fleet.columns import check_map
 from ..files.fleet.reader import FleetTable, read_fleet_table
@@ -24,6 +29,8 @@ from ..files.sheets.source import naming_the_file
 from .demand_options import EVERY_FILE, EVERY_SERIES, cut_as_asked, demand_from_options, given_options
 from .output import warn
 from .several_files import SeveralFiles
+
+_OF_TIMES = ("date_order", "interval_minutes", "stamps", "gaps")
 
 
 def case_from(args: Namespace) -> Case:
@@ -37,13 +44,18 @@ def case_from(args: Namespace) -> Case:
         weather = set()
     kinds = [kind for kind in assemble.TABLES if vars(args)[kind]]
     _check_options(args, kinds)
-    count = len(kinds) + bool(args.demand) + len(args.availability)
+    count = (
+        len(kinds) + sum(map(bool, (args.demand, args.day_ahead, args.forecasts))) + len(args.availability)
+    )
     files = SeveralFiles(count, given_options(args, EVERY_FILE))
     case, series = base, None
     if args.demand:
-        series = files.read(args.demand, partial(demand_from_options, args=args))
-        _pass_on(series.notes)
-        case = with_demand(case, series.mw, series.interval_minutes)
+        series = files.read(args.demand, partial(_demand, args=args))
+        case, of_dates = with_dated_demand(case, series)
+        _pass_on((*series.notes, *of_dates))
+    elif args.time_zone:
+        case = in_time_zone(case, args.time_zone)
+    case = _with_forecasts(case, series, args, files)
     if kinds:
         tables = _tables(args, kinds, files, base)
         case = assemble.with_tables(case, {kind: table.units for kind, table in tables.items()})
@@ -52,7 +64,7 @@ def case_from(args: Namespace) -> Case:
     if args.scale:
         mw = case.demand.mw
         scaled = assemble.scaled_to_case(base, mw) if base.network else scaled_to_fleet(case, mw)
-        case = with_demand(case, scaled, case.interval_minutes)
+        case = rescaled(case, scaled)
     for entry in args.availability:
         case = with_availability(case, _availability(case, entry, args, files, series), series)
     _pass_on(files.closing_notes())
@@ -71,7 +83,14 @@ def case_from(args: Namespace) -> Case:
 
 
 def _check_options(args: Namespace, kinds: list[str]) -> None:
+    for option in ("day_ahead", "forecasts"):
+        if vars(args)[f"{option}_column"] and not vars(args)[option]:
+            flag = f"--{option.replace('_', '-')}"
+            raise InputError(f"{flag}-column: needs the file, given with {flag}")
+    if args.forecasts and args.forecast_error is not None:
+        raise InputError("--forecast-error: would take the place of --forecasts; give one of them")
     usable = {
+        *((*EVERY_FILE, *_OF_TIMES) if args.day_ahead or args.forecasts else ()),
         *(EVERY_FILE if kinds or args.availability else ()),
         *(EVERY_SERIES if args.availability else ()),
     }
@@ -79,6 +98,48 @@ def _check_options(args: Namespace, kinds: list[str]) -> None:
         raise InputError("--demand: is needed with the options that say how to read a demand file")
     if args.map and not kinds:
         raise InputError("--map: needs a table, given with --generators, --storage, --buses or --lines")
+
+
+def _is_demand_file(path: str | None, args: Namespace) -> bool:
+    return bool(path and args.demand and Path(path).resolve() == Path(args.demand).resolve())
+
+
+def _demand(path: str, args: Namespace, **shared: Any) -> DemandSeries:
+    series = demand_from_options(path, args, **shared)
+    is_open = args.demand_column is None and args.day_ahead_column is None
+    if is_open and _is_demand_file(args.day_ahead, args) and (name := forecast_demand(series)):
+        note = f"Read {quoted(name)}, for the file's day-ahead forecast is of that; --column picks another."
+        series = demand_from_options(path, args, **shared, column=name)
+        notes = (note if one == f"Read {quoted(name)}, as asked." else one for one in series.notes)
+        return replace(series, notes=tuple(notes))
+    return series
+
+
+def _with_forecasts(case: Case, demand: DemandSeries | None, args: Namespace, files: SeveralFiles) -> Case:
+    def read(reader: Callable[..., Any], path: str | None, column: str | None) -> Any:
+        options = given_options(args, (*_OF_TIMES, *["unit"] * _is_demand_file(path, args)))
+        return path and files.read(path, partial(reader, demand=demand or "", column=column, **options))
+
+    if args.forecasts:
+        case = with_window(case, _widest_window(args) or case.window)
+    ahead = read(read_day_ahead, args.day_ahead, args.day_ahead_column)
+    table = read(read_forecasts, args.forecasts, args.forecasts_column)
+    case, notes = with_forecasts(case, demand, ahead or None, table or None)
+    if ahead and not table and case.demand.forecast_error and args.forecast_error is None:
+        notes.append(
+            f"The case adds a random error of {100 * case.demand.forecast_error:g}% to the day-ahead "
+            "forecast. To use the forecast as it is, add --forecast-error 0."
+        )
+    _pass_on(tuple(notes))
+    return case
+
+
+def _widest_window(args: Namespace) -> float | None:
+    """Of those that the command will use, since each must be filled from the table of forecasts."""
+    given = vars(args)
+    parameter, value = given.get("at") or (None, None)
+    swept = given["values"] if given.get("parameter") == "window" else []
+    return max([*swept, *[value] * (parameter == "window"), *filter(None, [args.window])], default=None)
 
 
 def _tables(args: Namespace, kinds: list[str], files: SeveralFiles, base: Case) -> dict[str, FleetTable]:
@@ -103,7 +164,7 @@ def _availability(
 ) -> dict[str, DemandSeries]:
     own = dict(entry)
     name, path = _name_and_path(case, own.pop("file"))
-    of_times = given_options(args, ("date_order", "interval_minutes", "stamps", "gaps"))
+    of_times = given_options(args, _OF_TIMES)
 
     def read(path: str, **shared: str | None) -> dict[str, DemandSeries]:
         return read_availability(path, case, name, **shared | of_times | own)

@@ -33,7 +33,7 @@ def case_as_set(args: Namespace) -> Case:
     if saved:
         args.case = saved.case  # a pipe can be read only once
     case = _with_settings(case_from(args), args)
-    warnings = forecast_warnings(saved.case, case) if saved else []
+    warnings = forecast_warnings(saved.case, case) if saved and not args.forecasts else []
     day, one_shot = (saved.day, saved.one_shot) if saved else (0, False)
     if "day" in args:
         args.day = day if args.day is None else args.day
@@ -59,7 +59,7 @@ def _with_settings(case: Case, args: Namespace) -> Case:
         case = case.replace(demand=case.demand.replace(noise=args.noise))
     if args.forecast_error is not None:
         case = with_forecast_error(case, args.forecast_error)
-    if args.window is not None:
+    if args.window is not None and not args.forecasts:  # those were read for the widest window in use
         case = with_window(case, args.window)
     # Together, for the new floor may lie above the old cap.
     names = ("price_cap", "price_floor", "tie_break")

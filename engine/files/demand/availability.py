@@ -23,7 +23,7 @@ from .layout import find_table
 from .pairing import When, paired
 from .reader import best_sheet, checked_clock, has_numbers, in_column
 from .selection import series_named
-from .series import DemandSeries, checked_minutes
+from .series import DemandSeries
 from .table import Table
 from .timeline import Locate, build_timeline
 from .values import converted, numbers_in, unit_of, unit_places
@@ -64,8 +64,6 @@ def read_availability(
     if generator is None and options.get("column") is not None:
         raise InputError("a column was chosen, so name its generator too, as in --availability NAME=FILE")
     share = options.pop("unit").lower() if str(options.get("unit")).lower() in SHARES else None
-    if options.get("interval_minutes") is not None:
-        options["interval_minutes"] = checked_minutes(options["interval_minutes"])
     reading = _Reading(**options, usual_minutes=case.interval_minutes)
     with naming_the_file(source):
         table = find_table(_sheet(open_sheets(source, reading), units, reading), reading)

@@ -11,18 +11,22 @@ import numpy as np
 from ...case.model import Case
 from ...errors import InputError
 from ..sheets.reading import counted, quoted
+from .dating import check_one_clock, demand_of
 from .series import DemandSeries
 from .stamps import DAY, HOUR
 
-When = DemandSeries | float | None  # the demand as read, or the minute of the day at which it starts
+When = DemandSeries | float | None  # the demand as read, or the minute at which a case with no `start` begins
 
 
-def paired(series: DemandSeries, case: Case, demand: When = None) -> DemandSeries:
-    """The mean of `series` over each interval of the case's demand. Its notes say how the times were met."""
+def paired(series: DemandSeries, case: Case, demand: When = None, strict: bool = False) -> DemandSeries:
+    """The mean of `series` over each interval of the case's demand. Its notes say how the times were met.
+
+    `strict` is for a forecast, for which no other day or year can stand in.
+    """
     if not isinstance(demand, DemandSeries):
-        demand = DemandSeries(case.interval_minutes, case.demand.mw, undated_minute=demand)
+        demand = demand_of(case, demand)
     step, wanted = _step(series), _step(demand)
-    begins, notes = _begins(series, demand)
+    begins, notes = _begins(series, demand, strict)
     if step != wanted:
         how = "holds for each of the demand's" if step > wanted else "was averaged to the demand's"
         notes.append(f"A value of {step / 60:g} minutes {how} intervals of {wanted / 60:g}.")
@@ -40,22 +44,24 @@ def paired(series: DemandSeries, case: Case, demand: When = None) -> DemandSerie
     )
 
 
-def _begins(series: DemandSeries, demand: DemandSeries) -> tuple[np.ndarray, list[str]]:
+def _begins(series: DemandSeries, demand: DemandSeries, strict: bool) -> tuple[np.ndarray, list[str]]:
     """The seconds into the series at which each interval of the demand begins."""
     step, span, needed = _step(series), _span(series), _span(demand)
     elapsed = np.arange(len(demand.mw)) * _step(demand)
     if series.first_minute is None or demand.first_minute is None:
-        if span == DAY and not series.first_minute and needed > DAY:
+        if span == DAY and not series.first_minute and needed > DAY and not strict:
             return elapsed, ["The file's one day is repeated."]
         if span != needed:
             raise _mismatch(series, demand)
         late = f"The file starts at {_start(series)}, and that is taken as the demand's first interval."
         return elapsed, [late] if series.first_minute else []
 
+    if strict:
+        check_one_clock(series.utc_offset, demand)
     notes, ahead = [], 0  # seconds by which the series' clock is ahead of the demand's
     if series.utc_offset is not None and demand.utc_offset is not None:
         ahead = series.utc_offset - demand.utc_offset
-    elif 0 in (series.utc_offset, demand.utc_offset):
+    elif not strict and 0 in (series.utc_offset, demand.utc_offset):
         notes.append("Only one of this series and the demand is known to be in UTC; both were taken to be.")
     lag = round(60 * (demand.first_minute - series.first_minute)) + ahead
     if lag % step and step <= HOUR and not round(60 * demand.first_minute + ahead) % min(step, _step(demand)):
@@ -65,7 +71,7 @@ def _begins(series: DemandSeries, demand: DemandSeries) -> tuple[np.ndarray, lis
 
     if series.starts and demand.starts:
         first, wanted = series.starts[0], demand.starts[0]
-        if span > needed and not first.year <= wanted.year <= series.starts[-1].year:
+        if not strict and span > needed and not first.year <= wanted.year <= series.starts[-1].year:
             # A year of weather serves any year's demand. 29 February takes the day before.
             day = 28 if (wanted.month, wanted.day) == (2, 29) else wanted.day
             wanted = wanted.replace(year=first.year, day=day)
@@ -76,15 +82,15 @@ def _begins(series: DemandSeries, demand: DemandSeries) -> tuple[np.ndarray, lis
             if span > needed:
                 notes.append(f"Took the demand's times from it, starting at {wanted:%Y-%m-%d %H:%M}.")
             return into + elapsed, notes
-        if span > DAY + HOUR and -needed < into < span:
+        if strict or (span > DAY + HOUR and -needed < into < span):
             raise _mismatch(series, demand)  # some dates are shared, so the others are not stand-ins
         notes.append(f"It starts at {_start(series)} and the demand at {_start(demand)}.")
 
     lag %= DAY
     if span == needed and not lag:
         return elapsed, notes
-    if span != DAY and (span != needed or span % DAY):
-        if span < DAY and lag + needed <= span:
+    if strict or (span != DAY and (span != needed or span % DAY)):
+        if span < DAY + strict and lag + needed <= span:
             return lag + elapsed, notes
         raise _mismatch(series, demand)
     if demand.starts:  # whose clock may change

@@ -36,6 +36,7 @@ from .values import PLACEHOLDERS, converted, numbers_in, unit_of
 __all__ = ["PLACEHOLDERS", "ChoiceNeeded", "DemandSeries", "read_demand"]
 
 SAMPLE_ROWS = 300
+Narrow = Callable[[list[Candidate], Reading], list[Candidate]]  # to those that a reader would take unasked
 
 
 def read_demand(
@@ -65,19 +66,26 @@ def read_demand(
         stamps=stamps,
         gaps=gaps,
     )
+    return read_series(source, reading)
+
+
+def read_series(source: Source, reading: Reading, narrow: Narrow | None = None) -> DemandSeries:
     with naming_the_file(source):
-        total, clock, name, candidates = _read(source, reading)
+        total, clock, name, candidates = _read(source, reading, narrow)
     return total.as_series(clock, reading, name, candidates)
 
 
-def _read(source: Source, reading: Reading) -> tuple[Timeline, Clock, str, tuple[str, ...]]:
+def _read(
+    source: Source, reading: Reading, narrow: Narrow | None
+) -> tuple[Timeline, Clock, str, tuple[str, ...]]:
     """Each step's input is dropped as soon as it has served, since uploads share a small server."""
-    table = find_table(_demand_sheet(open_sheets(source, reading), reading), reading)
+    table = find_table(_demand_sheet(open_sheets(source, reading), reading, bool(narrow)), reading)
     clock = checked_clock(table, reading)
     candidates = find_candidates(table, clock)
-    chosen = choose(candidates, table.names, partial(_samples, table, clock), reading)
-    _note_empty_actuals(table, chosen, reading)
-    values = [_values(table, clock, part, reading) for part in chosen]
+    chosen = chosen_series(table, clock, candidates, reading, narrow)
+    if not narrow:
+        _note_empty_actuals(table, chosen, reading)
+    values = [values_of(table, clock, part, reading) for part in chosen]
     locate = table.locate
     del table
     timelines = (
@@ -89,12 +97,21 @@ def _read(source: Source, reading: Reading) -> tuple[Timeline, Clock, str, tuple
     return total, replace(clock, rows=clock.rows[:0].copy()), name, tuple(c.name for c in candidates)
 
 
-def _values(table: Table, clock: Clock, series: Candidate, reading: Reading) -> tuple[pd.Series, bool]:
+def chosen_series(
+    table: Table, clock: Clock, candidates: list[Candidate], reading: Reading, narrow: Narrow | None
+) -> list[Candidate]:
+    pool = narrow(candidates, reading) if narrow and reading.column is None else candidates
+    return choose(candidates, table.names, partial(_samples, table, clock), reading, pool)
+
+
+def values_of(table: Table, clock: Clock, series: Candidate, reading: Reading) -> tuple[pd.Series, bool]:
     values, suffixes = numbers_in(table, clock, series, reading)
     return converted(values, unit_of(table, series, suffixes, reading), table, series, reading)
 
 
 def checked_clock(table: Table, reading: Reading) -> Clock:
+    if reading.interval_minutes is not None:
+        reading.interval_minutes = checked_minutes(reading.interval_minutes)
     _check_formulas(table)
     clock = read_clock(table, reading)
     _check_times(table, clock, reading)
@@ -120,7 +137,7 @@ def has_numbers(sheets: Sheets, name: str) -> bool:
     return sum(any(map(is_number, row[:50])) for row in sheets[name]().rows[:SAMPLE_ROWS]) > 1
 
 
-def _demand_sheet(sheets: Sheets, reading: Reading) -> Grid:
+def _demand_sheet(sheets: Sheets, reading: Reading, forecast: bool) -> Grid:
     def mentions_demand(name: str) -> bool:
         return any(says(terms.DEMAND, cell) for row in sheets[name]().rows[:10] for cell in row[:50])
 
@@ -129,6 +146,7 @@ def _demand_sheet(sheets: Sheets, reading: Reading) -> Grid:
 
     # Names come first, so that the other sheets of a large workbook are never read.
     tests = (
+        lambda name: not forecast or says(terms.FORECAST, name),
         lambda name: is_named_as_demand(name) and has_numbers(sheets, name),
         partial(has_numbers, sheets),
         lambda name: not says(terms.FORECAST, name),

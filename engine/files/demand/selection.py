@@ -21,10 +21,9 @@ Samples = Callable[[list[Candidate]], pd.DataFrame]  # values at the times that 
 
 
 def choose(
-    candidates: list[Candidate], headers: list[str], samples: Samples, reading: Reading
+    candidates: list[Candidate], headers: list[str], samples: Samples, reading: Reading, pool: list[Candidate]
 ) -> list[Candidate]:
-    """The series to read; several are to be summed."""
-    pool = candidates
+    """The series to read, from `pool` unless one is named; several are to be summed."""
     if reading.column is not None:
         pool = series_named(reading.column, candidates, headers)
         if not pool:
@@ -89,15 +88,15 @@ def _measures(pool: list[Candidate]) -> list[Candidate]:
     def is_measure(c: Candidate) -> bool:
         if c.name == c.zone:  # `Wind River` is a place, but `Wind` is not
             return not all(
-                _is_foreign(word) or says(terms.DEMAND, word) for word in words(c.name).split()
-            ) or not _is_foreign(c.name)
+                is_foreign(word) or says(terms.DEMAND, word) for word in words(c.name).split()
+            ) or not is_foreign(c.name)
         is_named = c.labels or any(says(term, c.name) for term in (*_SERIES_TERMS, terms.VALUE))
-        return not _is_foreign(c.name) and bool(is_named or c.filled > min(fullest / 2, _MOST_SETTINGS))
+        return not is_foreign(c.name) and bool(is_named or c.filled > min(fullest / 2, _MOST_SETTINGS))
 
     return list(filter(is_measure, pool))
 
 
-def _is_foreign(name: str) -> bool:
+def is_foreign(name: str) -> bool:
     return says(terms.NOT_DEMAND, name) or (says(terms.SUPPLY, name) and not says(terms.PLAINLY_DEMAND, name))
 
 

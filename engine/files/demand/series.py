@@ -58,6 +58,7 @@ class DemandSeries(Printed):
     starts: Sequence[dt.datetime] | None = None  # on the local clock, so an hour may come twice
     undated_minute: float | None = None  # of the day, when it starts, if the file gives times but no dates
     utc_offset: int | None = None  # seconds by which its clock is ahead of UTC at the start, if the file says
+    time_zone: str | None = None  # whose clock `starts` are on, once one has been named
 
     @property
     def first_minute(self) -> float | None:

@@ -42,10 +42,10 @@ class Timeline:
         )
 
 
-def build_timeline(
+def placed_rows(
     values: pd.Series, clock: Clock, is_energy: bool, reading: Reading, locate: Locate
-) -> Timeline:
-    """`values` is indexed by the table's rows, and NaN where blank. Energy comes back as power."""
+) -> tuple[pd.DataFrame, int]:
+    """The clock's rows with `local`, their start, and `value`, as power; and the seconds that each lasts."""
     rows = (clock.rows if len(values) == len(clock.rows) else clock.rows.loc[values.index]).assign(
         value=values
     )
@@ -58,7 +58,14 @@ def build_timeline(
     )
     if "first_day" in rows:
         rows["local"] += rows["first_day"]
-    rows, step = _at_one_length(rows, step, is_energy, reading)
+    return _at_one_length(rows, step, is_energy, reading)
+
+
+def build_timeline(
+    values: pd.Series, clock: Clock, is_energy: bool, reading: Reading, locate: Locate
+) -> Timeline:
+    """`values` is indexed by the table's rows, and NaN where blank. Energy comes back as power."""
+    rows, step = placed_rows(values, clock, is_energy, reading, locate)
     rows = rows[[name for name in ("local", "universal", "value", "repeated") if name in rows]]
     if "universal" in rows:
         rows = rows.rename(columns={"universal": "elapsed"}).sort_values("elapsed", kind="stable")

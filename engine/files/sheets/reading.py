@@ -34,7 +34,7 @@ _ONLY_FOR_FLAGS = re.compile(
     r"; --[\w-]+ (changes that|picks another)|, as in --availability NAME=FILE"
     r"|\sTo say what a column holds, .*"
 )
-_FLAG = re.compile(rf"(?<= )--(?:availability-|demand-)?({'|'.join(FLAGS).replace('_', '-')})\b")
+_FLAG = re.compile(rf"(?<= )--(?:[a-z-]+-)?({'|'.join(FLAGS).replace('_', '-')}|time-zone)\b")
 
 
 class ChoiceNeeded(InputError):

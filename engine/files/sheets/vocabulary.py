@@ -39,6 +39,7 @@ END = _any_of("end ending ended ends to bis he fin ende until", "endtime hourend
 AEMO_END = re.compile(r"^(settlement ?date|interval ?datetime)$")
 UNIVERSAL = _any_of("utc gmt", r"\b(?:utc|gmt) (?:utc|gmt)\b")
 BOOKKEEPING = _any_of("run_datetime", "changed creat updat publi evaluat issue modif export retriev")
+ISSUED = _any_of("run_(?:date)?_time forecast_time as_of vintage posted", "publi issue creat evaluat")
 REPEAT_FLAG = _any_of("dst dst_flag", "repeated")
 HOUR = re.compile(
     r"^(opr |local |delivery ?|trading |trade )?(hours?|hr|h|he|hb|stunde|heure|hora|ora|uur)"
@@ -89,6 +90,7 @@ FORECAST = _any_of(
     "da dam [27]da fcst fc mtlf stlf plan planned expected scheduled cleared",
     "forecast ahead prognos previs predict frcst programad 予測 予想 预测",
 )
+OTHER_LEAD = _any_of(r"[2-9]da (?:hour|week|[2-9]_days?|two_days?)_ahead rtm rtd rtpd hasp stlf intra_day")
 QUALIFIED = _any_of(
     r"net tsd incl inkl including excl excluding less minus without (?<!\d\s)min max peak", "residual"
 )
