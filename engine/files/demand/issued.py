@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..sheets import vocabulary as terms
 from ..sheets.reading import Reading, counted, listed, quoted
 from ..sheets.source import Source, naming_the_file, open_sheets
-from ..sheets.vocabulary import says
+from ..sheets.vocabulary import says, words
 from .candidates import Candidate, find_candidates
 from .clock import Clock
 from .clock_changes import shown
@@ -74,6 +74,8 @@ def read_forecasts(source: Source, demand: DemandSeries | str = "", **options: A
 def _clock_with_issues(table: Table, reading: Reading) -> Clock:
     """Its rows gain `issued`, so that forecasts of one interval do not pass for several series."""
     stamps = {c: s for c, s in stamp_columns(table).items() if says(terms.ISSUED, table.names[c])}
+    # Beside a plainer name, `Forecast Time` is the time that is forecast.
+    stamps = {c: s for c, s in stamps.items() if words(table.names[c]) != "forecast time"} or stamps
     if not stamps:
         raise InputError(
             f"no column holds the times of issue, as 'Publish Time' does; the file has {listed(table.names)}"

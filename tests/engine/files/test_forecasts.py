@@ -177,6 +177,9 @@ def test_a_table_of_several_areas_gives_the_total_and_names_its_faults():
     areas = pd.concat([frame.assign(**{"TAC Area Name": name}) for name in ("PGE-TAC", "CA ISO-TAC")])
     assert lab.read_forecasts(areas.to_csv().encode()).name == "CA ISO-TAC"
     assert len(lab.read_forecasts(issued_table(rows + rows[:1])).rows) == 8
+    for issue, start in [("Forecast Time", "Time"), ("Issue Time", "Forecast Time")]:
+        renamed = frame.set_axis([issue, start, "MW"], axis=1).to_csv(index=False).encode()
+        assert lab.read_forecasts(renamed).rows["issued"].nunique() == 2
     for content, message in [
         (issued_table([*rows, (*rows[0][:2], 7)]), "line 10: the interval from 2025-06-01 00:00 has another"),
         (issued_table([*rows, (times[0], times[1] + pd.Timedelta(minutes=7), 7)]), "line 10: .* overlaps"),
