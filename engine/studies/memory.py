@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from typing import Any
 
 from .. import limits
 from ..clearing.program import check_size
@@ -19,24 +20,15 @@ _COLUMN, _CURVED_COLUMN, _ROW = 900, 8_500, 2_000  # in a program
 _CVXPY_COLUMN, _CVXPY_ROW = 1_900, 2_800
 _PLANNED = 55  # a bid step, bus or line in a window's answer, for each day
 _SETTLED_LEG, _SETTLED_BUS_OR_LINE = 75, 30  # in the dispatch and the books, for each day
-_SCHEDULED = 30  # what a day-ahead schedule adds to each of those
+_SCHEDULED = 40  # what a day-ahead schedule adds to each of those
 _BOOKS, _BOOKS_UNIT = 3_000, 60  # not for an interval, but for a calendar day under one scheme
 _DAILY_COLUMNS = 20
 _WRITTEN = 60  # a number in a table or in JSON
 
 
-def check_job(
-    fleet: Fleet,
-    schemes: Schemes = (),
-    *,
-    days: int = 1,
-    one_shot: bool = False,
-    solver: str = "highs",
-    written: int = 0,
-    daily: bool = False,
-) -> None:
-    """Refuse a job that is too large. `days` are held at once, and `written` numbers are put out."""
-    parts = needs(fleet, schemes, days=days, one_shot=one_shot, solver=solver, written=written, daily=daily)
+def check_job(fleet: Fleet, schemes: Schemes = (), **job: Any) -> None:
+    """Refuse a job that is too large. The arguments are those of `needs`."""
+    parts = needs(fleet, schemes, **job)
     needed, allowed = sum(parts.values()) / 1e9, _allowed_gb()
     if needed > allowed:
         raise InputError(
@@ -56,7 +48,10 @@ def needs(
     written: int = 0,
     daily: bool = False,
 ) -> dict[str, int]:
-    """Bytes, by their use and its remedy. A program over its own stated limit is refused here."""
+    """Bytes, by their use and its remedy. A program over its own stated limit is refused here.
+
+    `days` are held at once, `written` numbers are put out, and `daily` adds daily books.
+    """
     case = fleet.case
     length, paths = (case.intervals, 1) if one_shot else (case.window_length(0), planned_paths(case))
     check_size(fleet, length, paths)

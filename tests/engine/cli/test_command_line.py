@@ -7,21 +7,12 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from engine import case_json, example, run, study
+from engine import example, run, study
 from engine.pricing import SCHEMES
 from engine.studies import chunks
 from tests.engine.support import battery, generator, market
 
 FIGURES = {"revenue", "cost", "loc", "profit", "make_whole"}
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(case):
-        (tmp_path / "case.json").write_text(case_json(case), encoding="utf-8")
-        return tmp_path / "case.json"
-
-    return save
 
 
 def test_run_gives_every_promised_key(cli):

@@ -7,17 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from engine import case_json
 from tests.engine.support import battery, generator, market
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(case):
-        (tmp_path / "case.json").write_text(case_json(case), encoding="utf-8")
-        return tmp_path / "case.json"
-
-    return save
 
 
 @pytest.fixture
