@@ -120,8 +120,8 @@ def _with_forecasts(case: Case, demand: DemandSeries | None, args: Namespace, fi
         options = given_options(args, (*_OF_TIMES, *["unit"] * _is_demand_file(path, args)))
         return path and files.read(path, partial(reader, demand=demand or "", column=column, **options))
 
-    if args.forecasts:
-        case = with_window(case, _widest_window(args) or case.window)
+    if args.forecasts and (window := _widest_window(args)) is not None:
+        case = with_window(case, window)
     ahead = read(read_day_ahead, args.day_ahead, args.day_ahead_column)
     table = read(read_forecasts, args.forecasts, args.forecasts_column)
     case, notes = with_forecasts(case, demand, ahead or None, table or None)
@@ -139,7 +139,8 @@ def _widest_window(args: Namespace) -> float | None:
     given = vars(args)
     parameter, value = given.get("at") or (None, None)
     swept = given["values"] if given.get("parameter") == "window" else []
-    return max([*swept, *[value] * (parameter == "window"), *filter(None, [args.window])], default=None)
+    windows = [*swept, value if parameter == "window" else None, args.window]
+    return max((window for window in windows if window is not None), default=None)
 
 
 def _tables(args: Namespace, kinds: list[str], files: SeveralFiles, base: Case) -> dict[str, FleetTable]:

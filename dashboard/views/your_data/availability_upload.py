@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from charts import Style, colours
-from charts.clock import Clock
 from dashboard.state.market import Market
 from dashboard.words import text
 from engine import Case, InputError
 from engine.files.demand.availability import SHARES, read_availability, with_availability
+from engine.files.demand.dating import demand_of, in_zone
 from engine.files.demand.pairing import paired
 from engine.files.demand.series import DemandSeries
 
@@ -51,8 +52,15 @@ def draw(market: Market) -> None:
 
 def _offer(market: Market, found: dict[str, DemandSeries], key: str) -> None:
     case, first_minute = market.case, market.clock.first_minute
+    if case.time_zone:  # so that the days picked are the demand's
+        found = {
+            name: series if series.utc_offset is None else in_zone(series, case.time_zone)
+            for name, series in found.items()
+        }
+    days = demand_of(case).days()
+    usual = len(days) or round(len(case.demand.mw) * case.hours / 24)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        cut = chosen_days(next(iter(found.values())), key, round(len(case.demand.mw) * case.hours / 24))
+        cut = chosen_days(next(iter(found.values())), key, usual, days[0] if days else None)
     try:
         found = {name: paired(cut(series), case, first_minute) for name, series in found.items()}
         changed = with_availability(case, found, first_minute)
@@ -75,5 +83,5 @@ def _use(market: Market, changed: Case, names: list[str]) -> None:
     preview(
         "Availability",
         series,
-        Clock(market.clock.first_minute, changed.interval_minutes, len(changed.demand.mw)),
+        replace(market.clock, intervals=len(changed.demand.mw)),
     )

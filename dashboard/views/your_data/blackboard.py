@@ -118,7 +118,8 @@ def _randomness(case: Case) -> None:
     if parts:
         st.caption(f"This market adds {' and '.join(parts)}. The sidebar changes that.")
     else:
-        st.caption("Nothing random is added." + " Forecasts are perfect." * (demand.forecasts_mw is None))
+        source = "follow the case's day-ahead forecast" if demand.day_ahead_mw else "are perfect"
+        st.caption("Nothing random is added." + f" Forecasts {source}." * (demand.forecasts_mw is None))
 
 
 def _take() -> None:

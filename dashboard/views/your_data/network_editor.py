@@ -52,7 +52,9 @@ def _profile(market: Market) -> None:
         if st.button("Use a Californian day", disabled=in_use, wrap=True):
             earlier = -market.clock.first_minute
             desk.change("the Californian day", lambda: adjust.with_demand(case, mw, 60, earlier), 0)
-        dropped = " It drops the case's given forecasts." * (case.demand.forecasts_mw is not None)
+        dropped = " It drops the case's given forecasts." * bool(
+            case.demand.forecasts_mw or case.demand.day_ahead_mw
+        )
         twice = " It is already net of wind and solar, so this case's own would count twice."
         twice *= any(unit.available_mw for unit in case.generators)
         st.caption(

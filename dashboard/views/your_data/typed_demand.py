@@ -49,6 +49,8 @@ def with_typed(case: Case, typed: Typed, window: int) -> tuple[Case, list[str]]:
     if len(mw) == len(case.demand.mw):
         case = case.replace(demand=case.demand.replace(mw=mw))
     else:
+        if case.demand.day_ahead_mw or case.start:
+            notes.append("A demand of another length keeps no dates and no day-ahead forecast.")
         case = adjust.with_demand(case, mw, case.interval_minutes)
     if forecasts:
         case = case.replace(demand=case.demand.replace(forecasts_mw=_windows(case, forecasts, notes)))

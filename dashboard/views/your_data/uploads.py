@@ -11,6 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from dashboard.jobs.work import Work
 from dashboard.words import text
 from engine import InputError
+from engine.files.demand.issued import Forecasts
 from engine.files.demand.series import DemandSeries
 from engine.files.sheets.reading import CHOICES, ChoiceNeeded, for_page
 
@@ -34,9 +35,11 @@ _MOST_KEPT = 3
 _LARGE_BYTES = 1_000_000
 
 
-def reading_options(file: UploadedFile, options: Iterable[str] = tuple(_OPTIONS)) -> dict[str, Any]:
+def reading_options(
+    file: UploadedFile, options: Iterable[str] = tuple(_OPTIONS), label: str = "How the file is read"
+) -> dict[str, Any]:
     """A control for each option that a reader's message may point to."""
-    with st.expander("How the file is read"), st.container(horizontal=True):
+    with st.expander(text.plain(label)), st.container(horizontal=True):
         return {
             option: st.selectbox(
                 _OPTIONS[option],
@@ -52,12 +55,19 @@ def reading_options(file: UploadedFile, options: Iterable[str] = tuple(_OPTIONS)
 
 
 def read_upload(
-    file: UploadedFile, reader: Callable[..., Read], command: str, given: Mapping[str, Any] | None = None
+    file: UploadedFile,
+    reader: Callable[..., Read],
+    command: str,
+    given: Mapping[str, Any] | None = None,
+    role: str = "",
 ) -> Read | None:
-    """reader(content, **options), or None while an error or a question is on the page."""
+    """reader(content, **options), or None while an error or a question is on the page.
+
+    A `role` has questions and kept readings of its own, so that one file can be read for two purposes.
+    """
     options = {option: value for option, value in (given or {}).items() if value is not None}
     while True:
-        outcome = _attempt(file, reader, command, options)
+        outcome = _attempt(file, reader, command, options, role)
         if not isinstance(outcome, InputError):
             return outcome
         if not isinstance(outcome, ChoiceNeeded) or outcome.option in options:
@@ -69,7 +79,7 @@ def read_upload(
             outcome.candidates,
             index=None,
             placeholder=f"Choose the {outcome.option.replace('_', ' ')}",
-            key=f"{file.file_id} {outcome.option}",
+            key=f"{file.file_id}{role} {outcome.option}",
         )
         if options[outcome.option] is None:
             return None
@@ -81,12 +91,14 @@ def show_notes(notes: tuple[str, ...]) -> None:
 
 
 def _attempt(
-    file: UploadedFile, reader: Callable[..., Read], command: str, options: dict[str, Any]
+    file: UploadedFile, reader: Callable[..., Read], command: str, options: dict[str, Any], role: str
 ) -> Read | InputError:
-    kept, key = st.session_state.setdefault("readings", {}), (file.file_id, *sorted(options.items()))
+    kept, key = st.session_state.setdefault(f"readings{role}", {}), (file.file_id, *sorted(options.items()))
     if key not in kept:
         if file.size > _LARGE_BYTES:  # a session has room for only one long series
-            for old in [old for old, outcome in kept.items() if isinstance(outcome, DemandSeries | dict)]:
+            for old in [
+                old for old, outcome in kept.items() if isinstance(outcome, DemandSeries | Forecasts | dict)
+            ]:
                 del kept[old]
         seconds = file.size * _SECONDS_PER_BYTE[file.getvalue().startswith(b"PK")]
         with Work("Reading the file…", seconds, command).turn(), st.spinner("Reading the file…"):
