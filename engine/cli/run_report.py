@@ -47,8 +47,9 @@ def _tables(day: Run) -> Iterator[str]:
         figures = unit_figures(daily.columns)
         keys = ["date" if "date" in daily else "day", "intervals", "scheme", "unit"]
         yield table_text("Units' books, each day settled alone ($)", daily[keys + figures], most_rows=None)
-        sums = daily.groupby(["scheme", "unit"], sort=False)[figures].sum().reset_index()
-        yield table_text("The sum of those days ($)", sums)
+        if len(day.daily) > 1:
+            sums = daily.groupby(["scheme", "unit"], sort=False)[figures].sum().reset_index()
+            yield table_text("The sum of those days ($)", sums)
 
 
 def _with_output(intervals: pd.DataFrame, day: Run) -> pd.DataFrame:

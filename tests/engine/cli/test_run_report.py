@@ -74,6 +74,13 @@ def test_a_summary_fits_the_screen_and_its_rows_add_up(terminal, saved, days, ot
     assert rows[total + 2].startswith("2024-09-02")
 
 
+def test_a_pipe_gets_every_day_and_their_sum(cli, saved):
+    days, total = cli("run", saved(losing_days(60)), "--daily")[1].split("The sum of those days")
+    assert days.count(" 3,600.00 ") >= 2 * 30  # under both schemes
+    assert "2024-10-02" in days.partition("each day settled alone")[2]
+    assert " 108,000.00 " in total
+
+
 def test_full_gives_a_terminal_what_a_pipe_gets(cli, terminal):
     piped = cli("run", "real-forecast")[1]
     assert terminal("real-forecast", "--full") == piped
