@@ -36,7 +36,8 @@ def of_run(day: Run, unit: int | None = None) -> Chart:
         wider = [panel | {"width": width} for panel in chart.spec["vconcat"]]
         chart = replace(chart, spec=chart.spec | {"vconcat": wider})
     way = "one-shot" if day.dispatch.one_shot else "rolling"
-    return replace(chart, note=_note(case, f"Day {day.dispatch.days.numbers[0]}, {way} dispatch."))
+    kind = "Day" if case.start is None else "Random day"
+    return replace(chart, note=_note(case, f"{kind} {day.dispatch.days.numbers[0]}, {way} dispatch."))
 
 
 def of_study(found: Study) -> Chart:

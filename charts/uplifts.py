@@ -86,7 +86,12 @@ def days_chart(run: Run, calendar: Calendar, unit: int, marked: int) -> Chart:
         )
         for position, figure in enumerate(uplifts_of(run))
     ]
-    return panels("Uplift by day", calendar, parts, one_interval(marked), clickable=True)
+    chart = panels("Uplift by day", calendar, parts, one_interval(marked), clickable=True)
+
+    def table() -> pd.DataFrame:
+        return chart.table().groupby(["time", "series"], sort=False, as_index=False).first()
+
+    return replace(chart, table=table, note=f"Of {run.case.unit_names[unit]}, with each day settled alone.")
 
 
 def schedule_chart(run: Run, clock: Clock, unit: int, part: range) -> Chart:

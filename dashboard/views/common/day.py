@@ -20,7 +20,6 @@ from engine import Case, Run, run
 from engine.pricing import DEFAULT_SCHEMES, SCHEMES
 
 RIVALS = {name: scheme.label for name, scheme in SCHEMES.items() if name not in DEFAULT_SCHEMES}
-_WITH_DAILY_BOOKS = 1.5  # times the work of a plain run
 
 
 def settled_day(market: Market, schemes: Sequence[str] = DEFAULT_SCHEMES) -> Run:
@@ -44,7 +43,7 @@ def with_daily_books(market: Market) -> Run:
     """Its views draw a day at a time, so charting does not count against the budget."""
     case, one_shot = market.case, market.one_shot
     command = f"run case.json --day {market.day}{' --one-shot' * one_shot} --daily --export results.xlsx"
-    seconds = _WITH_DAILY_BOOKS * budget.estimate(case, 1, DEFAULT_SCHEMES, one_shot)
+    seconds = budget.estimate(case, 1, DEFAULT_SCHEMES, one_shot) + budget.daily_books(case)
     work = Work("Settling each day…", seconds, command)
     return work.call(run, case, market.day, one_shot=one_shot, daily=True)
 

@@ -173,7 +173,10 @@ def _query(name: str | None, lesson: Lesson, packed: str) -> dict[str, str]:
     values |= {"unit": str(lesson.case.unit_names.index(lesson.unit) + 1)} | (
         {"lesson": name} if name else {}
     )
-    values["pricing_view"] = {"self-schedule": "loc", "books": "books"}.get(lesson.chart, "price")
+    uplifts = "uplifts" if lesson.case.demand.day_ahead_mw else "books"
+    values["pricing_view"] = {"self-schedule": "loc", "books": "books", "uplifts": uplifts}.get(
+        lesson.chart, "price"
+    )
     if lesson.chart == "map":
         values["interval"] = str(lesson.interval)
     if lesson.unit in (batteries := [unit.name for unit in lesson.case.storage])[1:]:

@@ -2,6 +2,8 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from charts.clock import Calendar, Clock
+from charts.uplifts import days_chart
 from dashboard.views.lessons.figure_list import figures_of
 from dashboard.views.lessons.lesson_files import figure_at
 from engine import Case, example, run
@@ -49,6 +51,14 @@ def test_a_days_loss_is_not_hidden_by_another_days_gain():
     checked(app.selectbox("books_day").set_value("2").run())
     assert (app.subheader[0].value, bars(app, 1)) == ("Sun 3 Nov 2024, 25 hours", [0, 0, 0, 0])
     assert app.query_params["books_day"] in ("2", ["2"])
+
+
+def test_the_days_table_has_a_row_for_each_date_and_price():
+    case = two_days()
+    calendar = Calendar.of_days(Clock.of(case), case.calendar_days())
+    table = days_chart(run(case, daily=True), calendar, 0, 0).table()
+    assert list(table) == ["time", "series", "Make-whole ($)", "LOC ($)"]
+    assert (len(table), table.iloc[0].tolist()) == (4, ["2024-11-02", "R-LMP", 2400, 0])
 
 
 def test_a_plain_case_shows_none_of_it():
