@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from engine import pricing
     from engine.case import timing
+    from engine.files.demand import dating
     from engine.studies import merit_order
 else:
     _ENGINE = __package__.removesuffix("charts") + "engine"
     pricing = import_module(f"{_ENGINE}.pricing")
     timing = import_module(f"{_ENGINE}.case.timing")
+    dating = import_module(f"{_ENGINE}.files.demand.dating")
     merit_order = import_module(f"{_ENGINE}.studies.merit_order")
 
-__all__ = ["merit_order", "pricing", "timing"]
+__all__ = ["dating", "merit_order", "pricing", "timing"]

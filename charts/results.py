@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from . import colours, figures, many_days
+from . import colours, figures, lab, many_days
 from .argument import dispatch_and_choice
 from .chart import Chart
 from .clock import Clock
@@ -113,10 +113,14 @@ def of_theorems(found: TheoremTests) -> Chart:
 
 
 def of_demand(series: DemandSeries) -> Chart:
-    clock = Clock(series.first_minute or 0, series.interval_minutes, len(series.mw))
-    # A series names no zone, so its dates are known here only if its clock never changes.
-    if series.starts and not any(map(series.clock_moved_back, range(len(series.mw)))):
-        clock = replace(clock, start=series.starts[0].isoformat())
+    timing, _ = lab.dating.timing_of(series)
+    clock = Clock(
+        series.first_minute or 0,
+        series.interval_minutes,
+        len(series.mw),
+        timing["start"],
+        timing["time_zone"],
+    )
     line = Series(Style("Demand", colours.NEUTRAL), np.array(series.mw, dtype=float))
     return timeline(series.name, "Demand (MW)", clock, [line], height=_HEIGHT)
 

@@ -4,8 +4,9 @@ import re
 import pytest
 
 from charts.clock import Calendar, Clock
-from charts.results import of_run
+from charts.results import of_demand, of_run
 from engine import example, run
+from engine.files.demand.reader import read_demand
 
 
 def dated(start, hours, zone="America/Los_Angeles", minutes=60):
@@ -53,6 +54,12 @@ def test_a_part_of_a_clock_and_its_days_keep_their_dates():
     assert clock.during(days[2]).time(0) == "00:00 on 4 Nov"
     assert labelled(clock.during(days[2]).axis(24))[49] == ["00:00", "4 Nov 2024"]
     assert Clock(0, 60, 48).during(range(24, 48)).time(1) == "01:00 on day 2"
+
+
+def test_a_demand_files_picture_keeps_its_times_through_a_clock_change(tmp_path):
+    times = [f"2024-11-03T0{hour}:00:00-0{behind}:00" for hour, behind in ((0, 7), (1, 7), (1, 8), (2, 8))]
+    (tmp_path / "load.csv").write_text("time,load\n" + "".join(f"{time},100\n" for time in times))
+    assert of_demand(read_demand(tmp_path / "load.csv")).table()["time"].tolist() == times
 
 
 def test_a_runs_picture_and_its_table_have_dates():
