@@ -12,7 +12,7 @@ from dashboard.frame.share import case_download
 from dashboard.jobs import budget
 from dashboard.state import controls
 from dashboard.state.market import Market
-from dashboard.views.common.day import chosen_schemes, settled_day
+from dashboard.views.common.day import chosen_schemes, has_days, settled_day
 from engine import Run
 from engine.case.assemble import TABLES, rows_of
 from engine.files.sheets.spreadsheets import workbook_bytes
@@ -36,6 +36,8 @@ _TABLES = {
     "lines": "Flows on lines",
     "books": "Units' books",
     "totals": "Operator and consumers",
+    "day_ahead": "Day-ahead schedule",
+    "daily": "Daily books",
 }
 _SECONDS_PER_ROW = 4e-4  # of a workbook, for each unit and interval
 
@@ -75,16 +77,19 @@ def _export(market: Market) -> None:
     case = market.case
     parts = {name: len(rows_of(case, name)) for name in ("buses", "lines")}
     parts["availability"] = sum(unit.available_mw is not None for unit in case.generators)
+    parts["day_ahead"] = len(case.units) * bool(day.day_ahead)
+    daily = has_days(case)
     with st.container(horizontal=True):
         for name, label in _TABLES.items():
-            if parts.get(name, True):
+            if parts.get(name, daily or name != "daily"):
                 download(name, partial(_table, day, name), label)
     rows = (len(case.units) + sum(parts.values()) / 2) * case.intervals
-    command = f"run case.json --day {market.day}{' --one-shot' * market.one_shot} --export results.xlsx"
-    budget.require(_SECONDS_PER_ROW * rows, command)
+    flags = f"--day {market.day}{' --one-shot' * market.one_shot}{' --daily' * daily}"
+    seconds = _SECONDS_PER_ROW * rows + budget.daily_books(case) * daily
+    budget.require(seconds, f"run case.json {flags} --export results.xlsx")
     st.download_button(
         "Everything in one workbook (xlsx)",
-        lambda: workbook_bytes(day.frames()),
+        lambda: workbook_bytes((day.with_daily_books() if daily else day).frames()),
         "results.xlsx",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         on_click="ignore",
@@ -94,4 +99,4 @@ def _export(market: Market) -> None:
 
 
 def _table(day: Run, name: str) -> pd.DataFrame:
-    return day.frames()[name]
+    return day.daily_frame() if name == "daily" else day.frames()[name]

@@ -180,7 +180,7 @@ def midnights(
         why = (
             "only then do the days follow each other"
             if len(days) > 1
-            else "the values are the same either way"
+            else "only the results' dates depend on it"
         )
         reading.note(f"At {doubt}. The first was taken, as {why}; {reading.flag('date_order')} changes that.")
     seconds = {

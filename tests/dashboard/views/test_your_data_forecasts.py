@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine import example
 from engine.case.packing import pack
 from tests.dashboard.app import checked, open_page, words
 from tests.dashboard.views.test_your_data import press, upload
@@ -48,3 +49,16 @@ def test_forecasts_come_from_other_files_and_a_gap_is_named():
         press(upload(app, "forecasts upload", "b.csv", early), "Use this").session_state["own_case"].demand
     )
     assert (demand.day_ahead_mw, demand.forecasts_mw) == ((90, 91, 92), ((100, 102, 103), (110, 103), (120,)))
+
+
+def test_the_export_offers_daily_books_and_the_schedule_only_to_a_case_that_has_them():
+    def offered(case):
+        app = open_page("Your data", "data_view=export", case)
+        return {"Daily books", "Day-ahead schedule"} & {
+            b.label.removesuffix(" (CSV)") for b in app.get("download_button")
+        }
+
+    plain = example("paper-study")
+    assert not offered(plain)
+    assert offered(plain.replace(start="2025-06-01T12:00")) == {"Daily books"}
+    assert offered(example("real-forecast")) >= {"Day-ahead schedule"}
