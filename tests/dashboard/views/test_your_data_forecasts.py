@@ -54,9 +54,8 @@ def test_forecasts_come_from_other_files_and_a_gap_is_named():
 def test_the_export_offers_daily_books_and_the_schedule_only_to_a_case_that_has_them():
     def offered(case):
         app = open_page("Your data", "data_view=export", case)
-        return {"Daily books", "Day-ahead schedule"} & {
-            b.label.removesuffix(" (CSV)") for b in app.get("download_button")
-        }
+        labels = " ".join(button.label for button in app.get("download_button"))
+        return {name for name in ("Daily books", "Day-ahead schedule") if name in labels}
 
     plain = example("paper-study")
     assert not offered(plain)
