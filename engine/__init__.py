@@ -9,6 +9,7 @@ from .case.case_file import EXAMPLES, case_json, example, load_case, parse_case
 from .case.matpower import read_matpower
 from .case.model import Case, Demand, Generator, Step, Storage
 from .case.network import Bus, Line, Network
+from .case.reserves import Reserve, Reserves
 from .clearing.rolling import Dispatch, dispatch
 from .errors import InputError, SolverError
 from .files.demand.day_ahead import read_day_ahead
@@ -48,6 +49,8 @@ __all__ = [
     "Line",
     "Network",
     "Prices",
+    "Reserve",
+    "Reserves",
     "Run",
     "Simulation",
     "SolverError",

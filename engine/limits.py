@@ -3,6 +3,7 @@
 MAX_UNITS = 2_000
 MAX_INTERVALS = 110_000  # a leap year of five-minute intervals is 105,408
 MAX_WINDOW = 1_440  # a day of one-minute intervals
+MAX_MINUTES = 10_080  # a week
 MAX_STEPS = 20
 MAX_SCENARIOS = 50
 MAX_BUSES = 5_000

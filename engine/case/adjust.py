@@ -158,6 +158,13 @@ def with_scenarios(case: Case, count: float) -> Case:
     return case.replace(scenarios=count)
 
 
+def with_reserve(case: Case, product: str, mw: float | None, **terms: float | None) -> Case:
+    """That product, "up" or "down", with this requirement in every interval. None takes it away."""
+    products: dict[str, Any] = dict(case.products)
+    products[product] = None if mw is None else dict(products.get(product, ())) | {"mw": mw} | terms
+    return case.replace(reserves=products if any(products.values()) else None)
+
+
 def line_named(case: Case, name: str | None = None) -> Line:
     """The line of that name, or the first that has a limit."""
     lines = case.network.lines if case.network else ()

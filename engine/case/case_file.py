@@ -35,6 +35,8 @@ EXAMPLES = (
     "storage-shortage",
     "play-day",
     "real-forecast",
+    "reserve-price",
+    "ramp-product",
 )
 _EXAMPLE_FOLDER = Path(__file__).parent / "examples"
 

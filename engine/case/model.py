@@ -25,6 +25,7 @@ from ..summaries import Printed, Summary
 from .availability import check_availability
 from .case_errors import FieldProblem
 from .network import Network, check_bus
+from .reserves import Reserve, Reserves
 from .starting_state import check_first_interval, round_into_limits
 from .timing import check_timing, days_of, interval_starts
 from .values import Bid, Efficiency, Fraction, Name, Number, Power, Price, Size, Text, Value, Whole
@@ -119,6 +120,7 @@ class Generator(Value):
     cost_quadratic: Quadratic = 0.0
     available_mw: tuple[Size, ...] | None = None
     bus: Name | None = None
+    max_reserve_mw: Size | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -154,6 +156,7 @@ class Storage(Value):
     end_value: Bid = 0.0
     self_discharge_per_h: Annotated[Number, Field(ge=0, le=1)] = 0.0
     bus: Name | None = None
+    max_reserve_mw: Size | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -203,7 +206,7 @@ class Case(Printed, Value):
     format: Whole
     name: Text = ""
     description: Text = ""
-    interval_minutes: Annotated[Number, Field(ge=0.01, le=10_080)] = 60.0
+    interval_minutes: Annotated[Number, Field(ge=0.01, le=limits.MAX_MINUTES)] = 60.0
     window: Annotated[Whole, Field(ge=1, le=limits.MAX_WINDOW)] = 4
     horizon: Annotated[Whole, Field(ge=1, le=limits.MAX_INTERVALS)] | None = None
     price_cap: Price = 1000.0
@@ -217,6 +220,7 @@ class Case(Printed, Value):
     network: Network | None = None
     start: Annotated[Text, BeforeValidator(_in_iso)] | None = None
     time_zone: Text | None = None
+    reserves: Reserves | None = None
 
     @property
     def hours(self) -> float:
@@ -235,6 +239,11 @@ class Case(Printed, Value):
     @property
     def unit_names(self) -> tuple[str, ...]:
         return tuple(unit.name for unit in self.units)
+
+    @property
+    def products(self) -> dict[str, Reserve]:
+        """The reserves that it holds: up, down, both or neither."""
+        return {name: terms for name, terms in self.reserves or () if terms is not None}
 
     def replace_unit(self, name: str, /, **changes: Any) -> Self:
         """A validated copy with some fields of one generator or battery changed."""
@@ -313,6 +322,7 @@ class Case(Printed, Value):
     def _by_interval(self) -> Iterator[tuple[str, object]]:
         """Every field that may hold one value for each value of `demand.mw`."""
         yield "demand.day_ahead_mw", self.demand.day_ahead_mw
+        yield from ((f"reserves.{name}.mw", terms.mw) for name, terms in self.products.items())
         tables = (
             ("generators", [GENERATION], "available_mw"),
             ("storage", [DISCHARGE, CHARGE], "end_value"),

@@ -65,6 +65,9 @@ Bid = Annotated[
 Share = Annotated[
     Annotated[Power, Tag("<number>")] | Annotated[tuple[Power, ...], Tag("<list>")], _NUMBER_OR_LIST
 ]
+Sizes = Annotated[
+    Annotated[Size, Tag("<number>")] | Annotated[tuple[Size, ...], Tag("<list>")], _NUMBER_OR_LIST
+]
 
 
 class Value(BaseModel):

@@ -31,10 +31,12 @@ class Rule(Enum):
     ORDER_OF_NAME = auto()
     LEAST_ON_LINKS = auto()
     LINKS_BY_NAME = auto()
+    AWARDS_BY_NAME = auto()
     # Among the valid prices. Widening a limit by w rewards them by −w·|its shadow price|, and raising a
     # row's right-hand side by w rewards them by w·its dual.
     LEAST_SHADOW_PRICES = auto()
     LOWEST_ENERGY_PRICE = auto()
+    LOWEST_RESERVE_PRICE = auto()
     WHATEVER_IS_LEFT = auto()
 
 
@@ -44,7 +46,7 @@ class Tie(NamedTuple):
     rule: Rule
     change: Literal["cost", "limits", "upper", "rhs"]  # "limits" widens both
     at: Indices  # variables, or rows for "rhs"
-    weight: Floats | float
+    weight: np.ndarray | float
 
 
 @dataclass(frozen=True)
@@ -96,8 +98,8 @@ class Levels:
 
 @cache
 def spread(sizes: tuple[float, ...], count: int, first: float | None = None) -> Floats:
-    """`count` falling sizes: the first of those given, or more of them over the same range."""
-    chosen = sizes[:count] if count <= len(sizes) else np.geomspace(sizes[0], sizes[-1], count)
+    """`count` falling sizes: the first of those given, with larger ones before them if there are too few."""
+    chosen = [*(sizes[0] * 30.0 ** np.arange(count - len(sizes), 0, -1)), *sizes[:count]]
     return np.array([*([] if first is None else [first]), *chosen])
 
 

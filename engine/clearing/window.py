@@ -26,6 +26,9 @@ class Window:
     # The operator's own rules, which hindsight and self-schedules leave out:
     end_value: Floats | None = None  # [day, battery]
     scenarios: Floats | None = None  # [day, path, step]: the demand to plan for, in place of the forecast
+    reserve_paid: Floats | None = (
+        None  # [day, node, product, unit]: a self-schedule's, in place of a requirement
+    )
 
     @classmethod
     def from_start(
@@ -140,10 +143,19 @@ class Plan:
         price += fleet.at_legs(self.bus_price)
         return price
 
+    def reserve_prices(self, fleet: Fleet) -> Floats:
+        """TLMP as [day, interval, product, unit]: ρ, less a battery's β for the stored energy behind a MW."""
+        price = self.further["reserve_price"][..., None] + np.zeros_like(self.further["reserve_mw"])
+        backing = np.array([product.backing for product in fleet.products]) / fleet.hours
+        price[..., fleet.discharge] -= self.further["backing_price"] * backing
+        return price
+
     def bid_cost(self, fleet: Fleet, start: int = 0) -> Floats:
-        """The bid-in cost in $ for each day, shortage and surplus included and any end value left out."""
+        """The bid-in cost in $ for each day, with shortage, surplus and shortfall, and without end values."""
         bids = fleet.curves.hourly_cost(self.power, start).sum(axis=2)
         unserved = fleet.case.price_cap * self.shortage - fleet.case.price_floor * self.surplus
+        for number, product in enumerate(fleet.products):
+            unserved += product.shortfall_price * self.further["shortfall_mw"][..., number]
         return fleet.hours * (bids + unserved).sum(axis=1)
 
     def imports(self, fleet: Fleet) -> Floats:

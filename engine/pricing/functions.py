@@ -84,6 +84,8 @@ def _checked(name: str, answer: Any, dispatch: Dispatch) -> Prices:
         "advisory": by_window,
         "congestion": by_interval | {"bus": buses},
         "advisory_congestion": by_window | {"bus": buses},
+        "reserve": (by_product := by_interval | {"product": len(case.products)}),
+        "own_reserve": by_product | {"unit": len(case.units)},
     }
     whole = isinstance(answer, Prices)
     found = {
@@ -91,6 +93,8 @@ def _checked(name: str, answer: Any, dispatch: Dispatch) -> Prices:
         for field, values in (vars(answer) if whole else {"energy": answer}).items()
         if values is not None or field == "energy"
     }
+    if case.products:
+        found.setdefault("reserve", dispatch.binding.further["reserve_price"].copy())
     if buses > 1:
         found.setdefault("congestion", np.zeros((*by_interval.values(), buses)))
     elif "congestion" in found:

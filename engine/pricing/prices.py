@@ -23,12 +23,16 @@ class Prices:
     # On a network, each bus's price less the energy price:
     congestion: Floats | None = None  # [day, interval, bus]
     advisory_congestion: Floats | None = None  # [day, window, step, bus]
+    # With reserves, in $ for a MW for an hour. Left out, they are the dispatch's own ρ.
+    reserve: Floats | None = None  # [day, interval, product]: what demand pays
+    own_reserve: Floats | None = None  # [day, interval, product, unit]
 
     @classmethod
     def of_plan(cls, plan: Plan) -> Prices:
         """The plan's price at each bus, in arrays of its own."""
         congestion = plan.congestion_price.copy(order="K") if plan.congestion_price.shape[-1] > 1 else None
-        return cls(plan.energy_price.copy(order="K"), congestion=congestion)
+        reserve = plan.further["reserve_price"].copy(order="K") if "reserve_price" in plan.further else None
+        return cls(plan.energy_price.copy(order="K"), congestion=congestion, reserve=reserve)
 
     def take(self, days: slice | np.ndarray, interval: int, plan: Plan, step: int) -> None:
         """Make one step of a pricing run the price of these days in one interval."""
@@ -50,6 +54,13 @@ class Prices:
             return self.own
         return np.broadcast_to(fleet.at_legs(self.of_buses), (*self.energy.shape, len(fleet.legs)))
 
+    def demands_reserve(self, dispatched: Plan) -> Floats:
+        return dispatched.further["reserve_price"] if self.reserve is None else self.reserve
+
+    def of_reserve(self, dispatched: Plan) -> Floats:
+        """Broadcasts against [day, interval, product, unit]."""
+        return self.demands_reserve(dispatched)[..., None] if self.own_reserve is None else self.own_reserve
+
     @property
     def one_per_interval(self) -> bool:
         """At each bus."""
@@ -57,6 +68,12 @@ class Prices:
 
 
 def require_one_forecast(case: Case, scheme: str) -> None:
+    """A rival that prices energy again, from one forecast, takes neither scenarios nor reserves."""
+    if case.products:
+        raise InputError(
+            f"schemes: {scheme!r} is defined for energy alone, so it has no price for the case's reserves "
+            "to go with its own; leave out the reserves, or that scheme"
+        )
     if case.scenarios > 1:
         raise InputError(
             f"schemes: {scheme!r} is defined for one forecast, but the case has {case.scenarios} scenarios; "

@@ -17,7 +17,7 @@ from ..pricing import SCHEMES, Prices, Scheme
 from ..pricing.mlmp import forward_settlements
 from ..progress import Progress, equal_parts
 from ..system.fleet import Fleet
-from .opportunity import lost_opportunity_cost
+from .with_reserves import loc_of
 
 UNIT_FIGURES = ("revenue", "cost", "loc", "profit")
 FURTHER_UNIT_FIGURES = ("make_whole",)  # last in every table, so that no column changes its place
@@ -58,7 +58,7 @@ class Books:
     )  # [day]: part of the operator's surplus
 
     def with_figures(self, **figures: Floats) -> Books:
-        """A copy that also has some of OPTIONAL_UNIT_FIGURES."""
+        """A copy that also has some of OPTIONAL_UNIT_FIGURES, or the `reserve_payment`."""
         books = copy(self)
         vars(books).update(figures)
         return books
@@ -77,8 +77,8 @@ def unit_figures(among: Container[str]) -> list[str]:
 
 
 def further_market_figures(case: Case) -> tuple[str, ...]:
-    """Tables show these after MARKET_FIGURES. A case without a network shows nothing about one."""
-    return ("congestion_rent",) if case.network else ()
+    """Tables show these after MARKET_FIGURES. A case shows nothing of what it lacks."""
+    return ("congestion_rent",) * bool(case.network) + ("reserve_payment",) * bool(case.products)
 
 
 def price_and_settle(
@@ -101,7 +101,7 @@ def books_of(
     power, (forward, forward_rent) = plan.power, (part.sum(axis=1) for part in gains or _NO_GAINS)
     revenue, cost = _revenue(fleet, plan, prices, gains), costs(fleet, power)
     if loc is None:
-        loc = lost_opportunity_cost(fleet, power, prices.of_legs(fleet))
+        loc = loc_of(fleet, plan, prices)
     profit, uplift = revenue - cost + loc, loc.sum(axis=1)
     # Demand pays for the units' net output at their buses' prices, and the rent on what the lines carry.
     worth, rent = (prices.energy * fleet.net_output(power)).sum(axis=1), np.zeros(len(power))
@@ -109,6 +109,11 @@ def books_of(
         worth += (fleet.at_legs(prices.congestion) * power * fleet.direction).sum(axis=(1, 2))
         rent = fleet.hours * (prices.congestion * plan.imports(fleet)).sum(axis=(1, 2)) + forward_rent
     demand_payment = fleet.hours * worth + forward.sum(axis=1) + rent
+    further = {}
+    if fleet.products:
+        held = plan.further["reserve_mw"].sum(axis=3)
+        further["reserve_payment"] = fleet.hours * (prices.demands_reserve(plan) * held).sum(axis=(1, 2))
+        demand_payment += further["reserve_payment"]
     operator_surplus = demand_payment - revenue.sum(axis=1) - uplift
     return Books(
         revenue=revenue,
@@ -123,7 +128,7 @@ def books_of(
         price_volatility=np.broadcast_to(prices.energy.std(axis=1), uplift.shape),
         make_whole=np.maximum(cost - revenue, 0.0) * (cost - revenue > fleet.negligible_money) + 0.0,
         congestion_rent=rent,
-    )
+    ).with_figures(**further)
 
 
 def revenues(dispatch: Dispatch, prices: Prices) -> Floats:
@@ -133,7 +138,10 @@ def revenues(dispatch: Dispatch, prices: Prices) -> Floats:
 
 def earnings(fleet: Fleet, plan: Plan, prices: Prices) -> Floats:
     """What the plan earns at these prices, as [day, interval, unit]."""
-    return fleet.per_unit(plan.power * prices.of_legs(fleet) * (fleet.hours * fleet.direction))
+    earned = fleet.per_unit(plan.power * prices.of_legs(fleet) * (fleet.hours * fleet.direction))
+    if fleet.products:
+        earned += fleet.hours * (prices.of_reserve(plan) * plan.further["reserve_mw"]).sum(axis=2)
+    return earned
 
 
 def costs(fleet: Fleet, power: Floats) -> Floats:

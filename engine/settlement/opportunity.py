@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,14 +23,18 @@ _UNLIMITED = 100  # times the typical MW
 _ROUNDING = 4e-15  # of the largest price
 
 
-def lost_opportunity_cost(fleet: Fleet, power: Floats, price: Floats) -> Floats:
-    """In $, as [day, unit], for power[day, interval, leg] and each leg's price. Costs are as bid."""
+def lost_opportunity_cost(fleet: Fleet, power: Floats, price: Floats, exact: Flags | None = None) -> Floats:
+    """In $, as [day, unit], for power[day, interval, leg] and each leg's price. Costs are as bid.
+
+    It counts energy alone. Where exact[day, unit] is false, it is only an upper bound.
+    """
+    exact = np.ones((len(power), 1), bool) if exact is None else exact
     size, price = max(1, _VALUES_PER_PASS // power[0].size), np.broadcast_to(price, power.shape)
     passes = (slice(first, first + size) for first in range(0, len(power), size))
-    return np.concatenate([_of_some_days(fleet, power[days], price[days]) for days in passes])
+    return np.concatenate([_of_some_days(fleet, power[days], price[days], exact[days]) for days in passes])
 
 
-def _of_some_days(fleet: Fleet, power: Floats, price: Floats) -> Floats:
+def _of_some_days(fleet: Fleet, power: Floats, price: Floats, exact: Flags) -> Floats:
     curves = fleet.curves
     fill = curves.fill(power)
     paid, margin = np.empty_like(power), np.empty_like(fill)
@@ -54,7 +59,7 @@ def _of_some_days(fleet: Fleet, power: Floats, price: Floats) -> Floats:
     best = clip(wanted, curves.least, width)
     bound = gain(best)
     linked = np.r_[fleet.ramp_limited, np.ones(fleet.storage_count, bool)]
-    unsolved = (bound > fleet.negligible_money) & linked
+    unsolved = (bound > fleet.negligible_money) & linked & exact
     if unsolved.any():
         _solve(fleet, paid, margin, unsolved, best)
         bound = gain(best)
@@ -70,10 +75,13 @@ def imbalance_opportunity_cost(fleet: Fleet, shortage: Floats, surplus: Floats, 
     )
 
 
-def self_scheduling_window(alone: Fleet, paid: Floats) -> Window:
+def self_scheduling_window(alone: Fleet, paid: Floats, for_reserve: Floats | None = None) -> Window:
     """A window in which no balance ties the units, and each leg earns `paid` for a MWh."""
     nothing = np.zeros(paid.shape[:2])
-    return Window.from_start(alone, nothing, settled_price=nothing, extra_cost=-paid)
+    if for_reserve is None and alone.products:
+        for_reserve = np.zeros((*nothing.shape, len(alone.products), len(alone.names)))
+    window = Window.from_start(alone, nothing, settled_price=nothing, extra_cost=-paid)
+    return replace(window, reserve_paid=for_reserve)
 
 
 def _solve(fleet: Fleet, paid: Floats, margin: Floats, unsolved: Flags, best: Floats) -> None:

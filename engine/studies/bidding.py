@@ -23,7 +23,7 @@ from ..errors import InputError
 from ..pricing import DEFAULT_SCHEMES, Prices, Scheme, Schemes, paced, schemes_for, sent_to
 from ..progress import Progress, equal_parts, part_of
 from ..settlement.books import costs, revenues
-from ..settlement.opportunity import lost_opportunity_cost
+from ..settlement.with_reserves import loc_of
 from ..summaries import Printed, Summary
 from ..system.fleet import Fleet
 from .chunks import day_chunks, map_chunks
@@ -170,10 +170,7 @@ def true_profit(
     profit = np.zeros((len(power), 2))
     profit[:, 0] = revenues(dispatched, prices)[:, unit] - costs(truth, power)[:, unit]
     if prices.own is None if pays_uplift is None else pays_uplift:
-        legs = fleet.legs_of([unit])
-        profit[:, 1:] = lost_opportunity_cost(
-            fleet.only([unit]), power[..., legs], prices.of_legs(fleet)[..., legs]
-        )
+        profit[:, 1:] = loc_of(fleet, dispatched.binding, prices, [unit])
     return profit
 
 

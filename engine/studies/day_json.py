@@ -21,7 +21,8 @@ from ..system.fleet import Fleet
 def dispatch_dict(dispatch: Dispatch) -> dict[str, Any]:
     fleet, plan = dispatch.fleet, dispatch.binding
     power, own = plan.power[0], plan.leg_prices(fleet)[0]
-    generators = {"mw": power, "ramp_price": plan.ramp_price[0], "tlmp": own}
+    awards, for_reserve = award_series(fleet, plan), reserve_price_series(fleet, plan)
+    generators = {"mw": power, "ramp_price": plan.ramp_price[0], "tlmp": own} | awards
     storage = {
         "discharge_mw": power[:, fleet.discharge],
         "charge_mw": power[:, fleet.charge],
@@ -29,7 +30,7 @@ def dispatch_dict(dispatch: Dispatch) -> dict[str, Any]:
         "soc_price": plan.soc_price[0],
         "tlmp_discharge": own[:, fleet.discharge],
         "tlmp_charge": own[:, fleet.charge],
-    }
+    } | _of_storage(fleet, awards | for_reserve)
     minutes = dispatch.case.interval_minutes
     result: dict[str, Any] = {
         "interval_minutes": int(minutes) if minutes.is_integer() else minutes,
@@ -41,6 +42,8 @@ def dispatch_dict(dispatch: Dispatch) -> dict[str, Any]:
         "generators": _by_name(fleet.names[fleet.generation], generators),
         "storage": _by_name(fleet.names[fleet.discharge], storage),
     }
+    if fleet.products:
+        result["reserves"] = _by_name(tuple(dispatch.case.products), reserve_series(fleet, plan))
     if (times := dispatch.case.times()) is not None:
         result["times"] = [time.isoformat() for time in times.to_pydatetime()]
     for name, series in _by_name(*availability_series(dispatch)).items():
@@ -56,13 +59,17 @@ def dispatch_dict(dispatch: Dispatch) -> dict[str, Any]:
 
 
 def schedule_dict(fleet: Fleet, schedule: Plan) -> dict[str, Any]:
-    power = schedule.power[0]
+    power, awards = schedule.power[0], award_series(fleet, schedule)
     storage = {"discharge_mw": power[:, fleet.discharge], "charge_mw": power[:, fleet.charge]}
     result = {
         "lmp": schedule.energy_price[0].tolist(),
-        "generators": _by_name(fleet.names[fleet.generation], {"mw": power}),
-        "storage": _by_name(fleet.names[fleet.discharge], storage | {"soc_mwh": schedule.soc[0]}),
+        "generators": _by_name(fleet.names[fleet.generation], {"mw": power} | awards),
+        "storage": _by_name(
+            fleet.names[fleet.discharge], storage | {"soc_mwh": schedule.soc[0]} | _of_storage(fleet, awards)
+        ),
     }
+    if fleet.products:
+        result["reserves"] = _by_name(tuple(fleet.case.products), reserve_series(fleet, schedule))
     if fleet.case.network:
         result["buses"] = _by_name(fleet.grid.bus_names, {"lmp": schedule.bus_price[0]})
     return result
@@ -81,6 +88,37 @@ def daily_dicts(case: Case, days: Sequence[DayBooks]) -> list[dict[str, Any]]:
 def _figures(case: Case, books: Books) -> dict[str, Any]:
     figures = {figure: values[0] for figure, values in vars(books).items()}
     return books_dict(case.unit_names, figures, further_market_figures(case))
+
+
+def reserve_series(fleet: Fleet, plan: Plan) -> dict[str, Floats]:
+    """The first day, as [interval, product]. `mw` is the requirement."""
+    times = np.arange(plan.power.shape[1])
+    required = np.column_stack([np.broadcast_to(one.required(times), times.shape) for one in fleet.products])
+    return {
+        "mw": required,
+        "price": plan.further["reserve_price"][0],
+        "shortfall_mw": plan.further["shortfall_mw"][0],
+    }
+
+
+def award_series(fleet: Fleet, plan: Plan) -> dict[str, Floats]:
+    """The first day, as [interval, unit]."""
+    return {
+        f"reserve_{product.name}_mw": plan.further["reserve_mw"][0, :, number]
+        for number, product in enumerate(fleet.products)
+    }
+
+
+def reserve_price_series(fleet: Fleet, plan: Plan) -> dict[str, Floats]:
+    """The first day, as [interval, unit]."""
+    return {
+        f"tlmp_reserve_{product.name}": plan.reserve_prices(fleet)[0, :, number]
+        for number, product in enumerate(fleet.products)
+    }
+
+
+def _of_storage(fleet: Fleet, series: dict[str, Floats]) -> dict[str, Floats]:
+    return {name: values[:, fleet.discharge] for name, values in series.items()}
 
 
 def bus_series(dispatch: Dispatch) -> dict[str, Floats]:

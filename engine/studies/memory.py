@@ -100,6 +100,8 @@ def _program_bytes(fleet: Fleet, solver: str) -> int:
     """The rows of full lines are left out, for only solving shows which lines fill."""
     columns = len(fleet.curves.leg) + fleet.storage_count + 2
     rows = int(fleet.ramp_limited.sum()) + fleet.storage_count + 1
+    columns += len(fleet.products) * (len(fleet.names) + 1)
+    rows += len(fleet.products) * (len(fleet.legs) + 1)
     if solver != "highs":  # its model holds every bus and line
         return _CVXPY_COLUMN * (columns + fleet.grid.size) + _CVXPY_ROW * rows
     curved = int((fleet.curves.quadratic > 0).sum())

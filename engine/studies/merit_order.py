@@ -2,6 +2,7 @@
 
 A unit trades where its TLMP beats its bid. So a bid less the unit's own parts of TLMP (its ramping or
 SOC part, and congestion) can be set against the energy price, and such bids clear as a plain auction.
+A unit that holds reserve also adds the reserve profit that one more MW would cost it.
 """
 
 from __future__ import annotations
@@ -75,6 +76,8 @@ def _of_units(dispatch: Dispatch, interval: int, forced: dict[int, float]) -> It
     """Every step, cut where the unit's dispatch ends, with its side: 1 for selling and −1 for buying."""
     fleet, plan, curves = dispatch.fleet, dispatch.binding, dispatch.fleet.curves
     shifts = plan.energy_price[0, interval] - plan.leg_prices(fleet)[0, interval]
+    for number, product in enumerate(fleet.products):  # a MW of output is a MW less of room to hold
+        shifts += product.sign * plan.further["headroom_price"][0, interval, number, fleet.owner]
     costs, most = curves.price(interval, 1)[0], fleet.most_at(interval, 1)[0]
     for step, leg in enumerate(curves.leg.tolist()):
         unit, direction, start = int(fleet.owner[leg]), int(fleet.direction[leg]), curves.start[step]

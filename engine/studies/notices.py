@@ -15,6 +15,7 @@ EVENTS = {
     "shortage": "Demand is not met in full (shortage, at the price cap)",
     "surplus": "Output exceeds demand (surplus, at the price floor)",
     "cycling": "A battery charges and discharges at once, which no real one can do,",
+    "shortfall": "The reserve requirement is not met in full (shortfall, at its shortfall price)",
 }
 
 
@@ -103,11 +104,14 @@ def events(dispatch: Dispatch) -> dict[str, Flags]:
     fleet, plan = dispatch.fleet, dispatch.binding
     trace = fleet.typical_mw * (1e-10 if dispatch.solver == "highs" else 1e-6)
     both = np.minimum(plan.power[..., fleet.discharge], plan.power[..., fleet.charge])
-    return {
+    events = {
         "shortage": plan.shortage > trace,
         "surplus": plan.surplus > trace,
         "cycling": both.max(axis=2, initial=0.0) > trace,
     }
+    if fleet.products:
+        events["shortfall"] = plan.further["shortfall_mw"].max(axis=2) > trace
+    return events
 
 
 def event_notices(counts: dict[str, int], total: int, noun: str) -> list[str]:

@@ -31,10 +31,13 @@ from ..summaries import Printed, Summary
 from ..system.fleet import Fleet
 from .day_json import (
     availability_series,
+    award_series,
     bus_series,
     daily_dicts,
     dispatch_dict,
     line_series,
+    reserve_price_series,
+    reserve_series,
     schedule_dict,
     scheme_dict,
 )
@@ -97,6 +100,15 @@ class Run(Printed):
             soc_price=self._for_storage(plan.soc_price[0]),
             tlmp=own[:, : len(fleet.names)],
             tlmp_charge=self._for_storage(own[:, fleet.charge]),
+            **reserve_price_series(fleet, plan),
+        )
+
+    def reserve_frame(self) -> pd.DataFrame:
+        """One row per product and interval: the requirement `mw`, its price and its shortfall."""
+        if not self.case.products:
+            raise InputError("reserves: the case holds none")
+        return self._by_name(
+            "product", tuple(self.case.products), reserve_series(self.dispatch.fleet, self.dispatch.binding)
         )
 
     def bus_frame(self) -> pd.DataFrame:
@@ -157,6 +169,8 @@ class Run(Printed):
             frames |= {"buses": self.bus_frame(), "lines": self.line_frame()}
         if any(unit.available_mw for unit in self.case.generators):
             frames["availability"] = self.availability_frame()
+        if self.case.products:
+            frames["reserves"] = self.reserve_frame()
         if self.day_ahead:
             frames["day_ahead"] = self.day_ahead_frame()
         if self.daily:
@@ -209,7 +223,7 @@ class Run(Printed):
             "discharge_mw": self._for_storage(power[:, fleet.discharge]),
             "charge_mw": self._for_storage(power[:, fleet.charge]),
             "soc_mwh": self._for_storage(plan.soc[0]),
-        }
+        } | award_series(fleet, plan)
 
     def _by_interval(self, columns: dict[str, Any]) -> pd.DataFrame:
         return self._timed({"interval": np.arange(1, self.case.intervals + 1), **columns})

@@ -27,4 +27,10 @@ def regret(day: Run, unit: int, scheme: str) -> Regret:
         return fleet.hours * (paid * power - curves.hourly_cost(power[None])[0]).sum(axis=1)
 
     wished = np.column_stack([schedule[name] for name in names])
-    return Regret(schedule, profit(wished) - profit(day.dispatch.binding.power[0][:, legs]))
+    plan = day.dispatch.binding
+    gain = profit(wished) - profit(plan.power[0][:, legs])
+    for number, product in enumerate(fleet.products):
+        held = plan.further["reserve_mw"]
+        price = np.broadcast_to(day.prices[scheme].of_reserve(plan), held.shape)[0, :, number, unit]
+        gain += fleet.hours * price * (schedule[f"reserve_{product.name}_mw"] - held[0, :, number, unit])
+    return Regret(schedule, gain)

@@ -43,6 +43,8 @@ class Bound:
     soc_mwh: dict[str, float]  # at the interval's end
     tlmp: dict[str, float]  # a battery's is for discharging
     tlmp_charge: dict[str, float]
+    reserve_price: dict[str, float]  # by product
+    reserve_mw: dict[str, dict[str, float]]  # by product, then by unit
 
 
 class Simulation:
@@ -163,6 +165,7 @@ class Simulation:
 
     def _bound(self, window: Window, plan: Plan) -> Bound:
         fleet, own = self._fleet, plan.leg_prices(self._fleet)[0, 0]
+        products = [(product.name, number) for number, product in enumerate(fleet.products)]
         return Bound(
             interval=window.start,
             demand_mw=float(window.demand[0, 0]),
@@ -174,6 +177,13 @@ class Simulation:
             soc_mwh=self.soc_mwh,
             tlmp=_named(fleet.names, own[: len(fleet.names)]),
             tlmp_charge=_named(fleet.names[fleet.discharge], own[fleet.charge]),
+            reserve_price={
+                name: float(plan.further["reserve_price"][0, 0, number]) for name, number in products
+            },
+            reserve_mw={
+                name: _named(fleet.names, plan.further["reserve_mw"][0, 0, number])
+                for name, number in products
+            },
         )
 
 

@@ -34,6 +34,8 @@ PARAMETERS: dict[str, Callable[[Case, str | None, float], Case]] = {
     "end_value": adjust.with_end_value,
     "scenarios": lambda case, _, value: adjust.with_scenarios(case, value),
     "line_limit": adjust.with_line_limit,
+    "reserve_up": lambda case, _, value: adjust.with_reserve(case, "up", value),
+    "reserve_down": lambda case, _, value: adjust.with_reserve(case, "down", value),
 }
 
 

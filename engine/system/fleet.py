@@ -12,6 +12,7 @@ from ..case.model import CHARGE, DISCHARGE, GENERATION, BidFields, Case, Generat
 from ..errors import InputError, listed
 from .curves import Curves
 from .grid import ONE_BUS, Grid, name_ranks, ranks
+from .products import Product
 from .profile import Profile
 
 _VAST = 100  # times the flows that demand needs
@@ -69,11 +70,14 @@ class Fleet:
         self.step_rank = ranks(rank[self.owner[self.curves.leg]])
         self.battery_rank, self.ramped_rank = ranks(rank[self.discharge]), ranks(rank[self.ramped])
 
+        self.products = [Product(self, name, terms) for name, terms in case.products.items()]
+
         # Solvers work in these units, so that kW and GW markets meet the same tolerances.
         # Powers of two divide without rounding.
         self.typical_mw = self._typical_mw()
         offers = max(self.curves.largest_price, self.end_values.largest)
-        self.typical_price = max(abs(case.price_cap), abs(case.price_floor), offers)
+        shortfall_prices = [product.shortfall_price for product in self.products]
+        self.typical_price = max(abs(case.price_cap), abs(case.price_floor), offers, *shortfall_prices)
         self.power_unit = 2.0 ** (math.frexp(self.typical_mw)[1] - 8)
         # A cap far above every offer must not blur the differences between offers.
         resolved = min(self.typical_price, max(self.typical_price / 64, 1000 * offers or math.inf))

@@ -26,13 +26,13 @@ from .conditions import conditions
 from .false_bids import false_bid_trials, false_bid_verdict
 from .tlmp_guarantee import bidders, temptations, tlmp_verdict, who_tried
 from .uniform_price import battery_loc, best_uniform_price, uniform_price_verdict
-from .verdict import Verdict, as_good_as_zero
+from .verdict import ENERGY_ALONE, Outcome, Verdict, as_good_as_zero
 
 
 @dataclass(frozen=True, repr=False)
 class TheoremTests(Printed):
     conditions_hold: Flags  # [day]
-    least_uniform_loc: Floats  # [day], total over the batteries
+    least_uniform_loc: Floats  # [day], total over the batteries; NaN with reserves
     tlmp_loc: Floats  # [day], total over the batteries
     share_by_horizon: Floats  # of days that meet the conditions, for T = 1, 2, …
     trials: pd.DataFrame  # Theorem 2's false bids, under R-LMP
@@ -48,7 +48,10 @@ class TheoremTests(Printed):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of the `theorems` command."""
-        return {name: values.tolist() for name, values in self._by_day().items()} | {
+        return {
+            name: [None if np.isnan(one) else one for one in values.tolist()]
+            for name, values in self._by_day().items()
+        } | {
             "share_by_horizon": self.share_by_horizon.tolist(),
             "verdicts": {name: vars(verdict) for name, verdict in self.verdicts.items()},
             "warnings": self.notices,
@@ -92,6 +95,8 @@ def check_theorems(
         "theorem_2": false_bid_verdict(trials, zero),
         "theorem_3": tlmp_verdict(largest_loc.max(), largest_gain.max(), zero, who_tried(case, units)),
     }
+    if case.products:
+        verdicts |= dict.fromkeys(("theorem_1", "theorem_2"), Verdict(Outcome.NOT_APPLICABLE, ENERGY_ALONE))
     return TheoremTests(
         hold > 0, least, tlmp, np.sum(counts, axis=0) / days, trials, verdicts, case_notices(case, solver)
     )
@@ -102,9 +107,10 @@ def _test_days(
 ) -> tuple[Floats, Floats, pd.DataFrame]:
     truthful = dispatch(case, days, solver=solver, progress=part_of(progress, 0, 0.1))
     met, tlmp = conditions(truthful).by_horizon(), SCHEMES["tlmp"].prices(truthful)
-    least = battery_loc(truthful, best_uniform_price(truthful, part_of(progress, 0.1, 0.25)).prices).sum(
-        axis=1
-    )
+    least = np.full(len(days), np.nan)
+    if not case.products:
+        best = best_uniform_price(truthful, part_of(progress, 0.1, 0.25))
+        least = battery_loc(truthful, best.prices).sum(axis=1)
     tempted = temptations(truthful, {"tlmp": tlmp}, progress=part_of(progress, 0.25, 0.5), units=units)[
         "tlmp"
     ]

@@ -1,7 +1,8 @@
 """The conditions of Theorems 1 and 2.
 
 Two batteries at one bus, in some interval t*: the bids they act on differ, each is strictly between
-zero and its power limit, and neither touches an SOC limit from t* to the horizon.
+zero and its power limit, and neither touches an SOC limit from t* to the horizon. The
+market holds no reserves.
 """
 
 from __future__ import annotations
@@ -76,7 +77,7 @@ def conditions(dispatch: Dispatch) -> Conditions:
     next_touch = np.minimum.accumulate(np.where(touches, now, intervals)[:, ::-1], axis=1)[:, ::-1]
     lasts = np.where((discharging | marginal[..., fleet.charge]) & ~touches, next_touch, 0)
     longest, pair = np.zeros(lasts.shape[:2], np.intp), np.zeros((*lasts.shape[:2], 2), np.intp)
-    for together in neighbours(fleet):
+    for together in () if fleet.products else neighbours(fleet):
         found, best = _longest_pair(lasts[..., together], bid[..., together], clear * fleet.typical_price)
         pair[found > longest] = together[best][found > longest]
         longest = np.maximum(longest, found)

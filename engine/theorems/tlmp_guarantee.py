@@ -17,7 +17,7 @@ from ..clearing.rolling import Dispatch, dispatch
 from ..errors import InputError, listed
 from ..pricing import DEFAULT_SCHEMES, SCHEMES, Prices
 from ..progress import Progress, equal_parts, part_of
-from ..settlement.opportunity import lost_opportunity_cost
+from ..settlement.with_reserves import loc_of
 from ..studies.bidding import false_bids, true_profit
 from .false_bids import uplift_trait
 from .verdict import Outcome, Verdict, as_good_as_zero, count_of, dollars
@@ -54,7 +54,7 @@ def temptations(
     case, fleet, power = truthful.case, truthful.fleet, truthful.binding.power
     found = {name: np.zeros((len(power), 2)) for name in prices}
     for name, faced in prices.items():
-        found[name][:, 0] = lost_opportunity_cost(fleet, power, faced.of_legs(fleet)).max(axis=1)
+        found[name][:, 0] = loc_of(fleet, truthful.binding, faced).max(axis=1)
     units = case.unit_names if units is None else units
     for bidder, part in zip(units, equal_parts(progress, len(units)), strict=True):
         unit, moves = fleet.unit_index(bidder), false_bids(sides_of(unit_named(case, bidder)), shift)

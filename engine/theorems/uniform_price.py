@@ -16,11 +16,13 @@ from ..clearing.methods.tie_solver import binding_only, cheapest_plans
 from ..clearing.program import Program
 from ..clearing.rolling import Dispatch
 from ..clearing.window import Window
+from ..errors import InputError
 from ..pricing import Prices
 from ..progress import Progress, counted, equal_parts
 from ..settlement.opportunity import lost_opportunity_cost
+from ..settlement.with_reserves import loc_of
 from ..system.fleet import Fleet
-from .verdict import Outcome, Verdict, count_of, dollars
+from .verdict import ENERGY_ALONE, Outcome, Verdict, count_of, dollars
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ def best_uniform_price(dispatch: Dispatch, progress: Progress | None = None) -> 
     Where many prices are as good, this is one that is nearest to R-LMP. Like a self-schedule, the
     re-dispatch has no end value and no scenarios.
     """
+    if dispatch.case.products:
+        raise InputError(f"reserves: {ENERGY_ALONE}")
     fleet, price, saving = dispatch.fleet, dispatch.binding.bus_price, np.zeros(len(dispatch.demand))
     buses = np.unique(fleet.bus[fleet.discharge]).tolist()
     for bus, part in zip(buses, equal_parts(progress, len(buses)), strict=True):
@@ -89,11 +93,9 @@ def _redispatch(
 
 def battery_loc(dispatch: Dispatch, prices: Prices) -> Floats:
     """LOC as [day, battery]."""
-    units, legs = _batteries(dispatch), slice(dispatch.fleet.discharge.start, None)
-    if not units:
+    if not (units := _batteries(dispatch)):
         return np.zeros((len(dispatch.demand), 0))
-    power, price = dispatch.binding.power[..., legs], prices.of_legs(dispatch.fleet)[..., legs]
-    return lost_opportunity_cost(dispatch.fleet.only(units), power, price)
+    return loc_of(dispatch.fleet, dispatch.binding, prices, units)
 
 
 def loc_against_price(day: Dispatch, prices: Prices, interval: int, battery: int, trials: Floats) -> Floats:

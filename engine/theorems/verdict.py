@@ -7,6 +7,8 @@ from enum import StrEnum
 
 from ..settlement.rounding import as_good_as_zero as as_good_as_zero
 
+ENERGY_ALONE = "Theorems 1 and 2 assume a market for energy alone, and this one also holds reserves."
+
 
 class Outcome(StrEnum):
     HOLDS = "holds"

@@ -46,6 +46,38 @@ def random_network(seed):
     return _with_additions(case, seed, often=0.35)
 
 
+def market_with_reserves(seed):
+    """In turn plain, with curves, with the additions, and on a network."""
+    kinds = (
+        random_market,
+        lambda seed: random_market(seed, curves=True),
+        market_with_additions,
+        random_network,
+    )
+    case = kinds[seed % 4](40_000 + seed)
+    draw = _Draw("reserves", seed, case)
+
+    def mw():
+        return max(0, draw.number(-5, 60, 5)) * draw.mw * draw.choice([1, 1, 1, 1e-3, 10])
+
+    def minutes():
+        return draw.choice([None, None, 10, case.interval_minutes * 10 ** draw.uniform(-1.5, 1)])
+
+    def product():
+        price = draw.choice([250, 250, draw.number(0, 40, 5), 1e4])
+        return {"mw": draw.by_interval(mw) if draw.chance(0.3) else mw(), "shortfall_price": price} | {
+            name: minutes() for name in ("minutes", "sustain_minutes")
+        }
+
+    units = {
+        table: [unit.replace(max_reserve_mw=draw.choice([None, None, mw()])) for unit in getattr(case, table)]
+        for table in ("generators", "storage")
+    }
+    return case.replace(
+        reserves={name: product() for name in draw.choice([["up"], ["down"], ["up", "down"]])}, **units
+    )
+
+
 def stiff_network(seed):
     """15 to 50 buses, with reactances that span six orders of magnitude, and limits from tiny to 1e9."""
     case = random_market(30_000 + seed, curves=seed % 4 == 3)

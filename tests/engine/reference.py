@@ -111,6 +111,7 @@ class Market(Program):
         self.chance = [1 / paths if step else 1.0 for step in self.steps]
         self.parent = [None, *(0 if step == 1 else node for node, step in enumerate(self.steps[1:]))]
         self.power, self.soc, self.first_soc_row = {}, {}, {}  # by the unit's name
+        self.reserve, self.requirement_rows = {}, {}  # by the product, and then the unit's name or the node
         self.balance_rows = []  # each bus's, for each node that is balanced
         self.shortage, self.surplus, self.flow, self.limit_rows = {}, {}, {}, {}  # by (name, node)
         for unit in self.units:
@@ -120,6 +121,39 @@ class Market(Program):
                 self._ramps(unit, unit.initial_mw if before is None else before[unit.name])
             else:
                 self._state_of_charge(unit, unit.initial_mwh if before is None else before[unit.name])
+            for name, terms in case.products.items():
+                self.reserve[name, unit.name] = [self._award(unit, name, terms, node) for node in nodes]
+
+    def _award(self, unit, name, terms, node):
+        case, sign, interval = self.case, 1 if name == "up" else -1, self.start + self.steps[node]
+        minutes, most = terms.minutes or case.interval_minutes, [unit.max_reserve_mw]
+        output = {
+            series[node]: sign * leg[-1]
+            for leg, series in zip(legs(unit), self.power[unit.name], strict=True)
+        }
+        if hasattr(unit, "cost"):
+            ramp = unit.ramp_up_mw_per_h if sign > 0 else unit.ramp_down_mw_per_h
+            most.append(None if ramp is None else ramp * minutes / 60)
+            room = min(unit.max_mw, available(case, unit, interval)) if sign > 0 else -unit.min_mw
+        else:
+            room = unit.max_discharge_mw if sign > 0 else unit.max_charge_mw
+        award = self.variable(0, min((mw for mw in most if mw is not None), default=math.inf) / self.size)
+        self.limit(output | {award: 1}, room / self.size)
+        if not hasattr(unit, "cost"):
+            intervals = (terms.sustain_minutes or case.interval_minutes) / case.interval_minutes
+            each = intervals / unit.discharge_efficiency if sign > 0 else intervals * unit.charge_efficiency
+            edge = -unit.min_mwh if sign > 0 else unit.max_mwh
+            self.limit(
+                {award: each, self.soc[unit.name][node]: -sign}, edge / (self.size * case.hours), linking=True
+            )
+        return award
+
+    def require_reserves(self, node):
+        for name, terms in self.case.products.items():
+            shortfall = self.variable(0, math.inf, self.chance[node] * terms.shortfall_price)
+            held = {self.reserve[name, unit.name][node]: 1 for unit in self.units} | {shortfall: 1}
+            self.requirement_rows[name, node] = len(self.equal)
+            self.equal.append((held, at(terms.mw, self.start + self.steps[node]) / self.size))
 
     def _leg(self, unit, leg, node):
         interval, chance = self.start + self.steps[node], self.chance[node]
@@ -250,6 +284,7 @@ def market_of(case, paths, start=0, before=None, end_value=True):
     market = Market(case, len(paths[0]), start, before, paths=len(paths))
     for node, demand in enumerate([paths[0][0], *(mw for path in paths for mw in path[1:])]):
         market.balance(node, demand)
+        market.require_reserves(node)
     if end_value:
         market.value_the_end()
     return market
@@ -270,9 +305,12 @@ def power_by_name(fleet, power):
     return {name: power[:, fleet.owner == unit].T for unit, name in enumerate(fleet.names)}
 
 
-def best_profit(case, unit, prices):
-    """In $, at prices[leg][interval]."""
+def best_profit(case, unit, prices, for_reserve=()):
+    """In $, at prices[leg][interval] and for_reserve[product][interval]."""
     alone = Market(case, case.intervals, units=[unit])
+    for variables, series in zip(alone.reserve.values(), for_reserve, strict=True):
+        for variable, price in zip(variables, series, strict=True):
+            alone.cost[variable] -= price
     for leg, variables, series in zip(legs(unit), alone.power[unit.name], prices, strict=True):
         for variable, price in zip(variables, series, strict=True):
             alone.cost[variable] -= leg[-1] * price

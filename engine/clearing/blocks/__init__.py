@@ -5,6 +5,7 @@ from .block import Block
 from .lines import Lines
 from .offers import Offers
 from .ramps import Ramps
+from .reserves import Reserves
 from .stored_energy import StoredEnergy
 
-BLOCKS: list[type[Block]] = [Offers, StoredEnergy, Ramps, Balance, Lines]
+BLOCKS: list[type[Block]] = [Offers, StoredEnergy, Ramps, Balance, Lines, Reserves]

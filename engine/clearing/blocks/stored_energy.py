@@ -45,7 +45,7 @@ class StoredEnergy(Block):
         fleet, tree, soc = self.fleet, self.tree, self.column["soc"]
         waiting = tree.length - tree.step if fleet.case.tie_break == "late" else tree.step + 1
         acting = self.column["step"][:, fleet.storage_steps]
-        yield Tie(Rule.STORAGE_TIMING, "cost", acting, (tree.probability * waiting.astype(float))[:, None])
+        yield Tie(Rule.STORAGE_TIMING, "cost", acting, tree.probability[:, None] * waiting[:, None])
         yield Tie(Rule.LEAST_SHADOW_PRICES, "limits", soc, 1.0)
         place = len(fleet.step_rank) + fleet.battery_rank
         yield Tie(Rule.WHATEVER_IS_LEFT, "limits", soc, 1 + self.layout.irregular(2, place))

@@ -17,6 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from ...arrays import Floats, Indices, clip
 from ...errors import SolverError
 from ...system.fleet import Fleet
+from ...system.products import Product
 from ..window import Plan, Window
 
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -253,7 +254,51 @@ def _balance(model: Model, fleet: Fleet) -> Reader:
     return read
 
 
-FAMILIES: list[Callable[[Model, Fleet], Reader]] = [_offers, _ramps, _stored_energy, _lines, _balance]
+def _reserves(model: Model, fleet: Fleet) -> Reader:
+    readers = [_product(model, fleet, product) for product in fleet.products]
+
+    def read() -> dict[str, Floats]:
+        parts = [one() for one in readers]
+        return {
+            name: np.stack([part[name] for part in parts], axis=1) for first in parts[:1] for name in first
+        }
+
+    return read
+
+
+def _product(model: Model, fleet: Fleet, product: Product) -> Reader:
+    award, shortfall = (
+        cp.Variable((model.nodes, len(fleet.names))),
+        cp.Variable((model.nodes, 1), nonneg=True),
+    )
+    model.limit(award, model.each_node(product.most_mw), np.zeros(award.shape))
+    required = model.given(lambda now: product.required(now.times)[:, None], shortfall.shape)
+    price = model.require(cp.sum(award, axis=1, keepdims=True) + shortfall == required)
+    model.pay(lambda _: np.array(product.shortfall_price), shortfall)
+    output = model.power @ (sparse.diags_array(fleet.direction) @ _picks(fleet.owner, len(fleet.names)))
+    room = model.given(lambda now: product.headroom(now.times), award.shape)
+    headroom, backing = model.require(product.sign * output + award <= room), None
+    if fleet.storage_count:
+        edge = model.each_node((fleet.min_mwh if product.sign > 0 else fleet.max_mwh) - fleet.soc_origin)
+        needed = cp.multiply(model.each_node(product.backing), award[:, fleet.discharge])
+        backing = model.require(needed <= product.sign * (model.soc - edge / fleet.power_unit))
+    return lambda: {
+        "reserve_mw": clip(model.mw(award), 0.0, product.most_mw),
+        "shortfall_mw": np.maximum(model.mw(shortfall)[:, 0], 0.0),
+        "reserve_price": np.maximum(-price()[:, 0], 0.0),  # where nothing is required, any lower is as good
+        "headroom_price": headroom(),
+        "backing_price": fleet.hours * backing() if backing else np.zeros((model.nodes, 0)),
+    }
+
+
+FAMILIES: list[Callable[[Model, Fleet], Reader]] = [
+    _offers,
+    _ramps,
+    _stored_energy,
+    _lines,
+    _balance,
+    _reserves,
+]
 
 
 def _picks(columns: Indices, count: int) -> sparse.csr_array:

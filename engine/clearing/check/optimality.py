@@ -124,8 +124,32 @@ def _ramps(trial: Trial, fleet: Fleet, window: Window, plan: Plan) -> None:
     trial.at_best(ramp, plan.ramp_dual, fall, rise, trial.check.leg_size[fleet.generation])
 
 
+def _reserves(trial: Trial, fleet: Fleet, window: Window, plan: Plan) -> None:
+    names = "reserve_mw", "shortfall_mw", "reserve_price", "headroom_price", "backing_price"
+    for number, product in enumerate(fleet.products):
+        award, shortfall, price, headroom, backing = (plan.further[name][:, :, number] for name in names)
+        held, size = award.sum(axis=2) + shortfall, fleet.per_unit(trial.check.leg_size)
+        margin, required = price[..., None] - headroom, product.required(trial.times)
+        if window.reserve_paid is None:
+            trial.equations.append((held - required) / (required + trial.check.least_size))
+        else:
+            margin, required = margin + window.reserve_paid[:, :, number], 0 * required
+        trial.at_best(held, -price, required, np.inf, fleet.typical_mw + required.max())
+        trial.at_best(shortfall, price - product.shortfall_price, 0.0, np.inf, fleet.typical_mw)
+        moved = product.sign * fleet.per_unit(plan.power * fleet.direction) + award
+        trial.at_best(moved, headroom, -np.inf, product.headroom(trial.times), size)
+        trial.paid -= product.sign * fleet.direction * headroom[..., fleet.owner]
+        edge = -fleet.min_mwh if product.sign > 0 else fleet.max_mwh
+        needed = product.backing * award[..., fleet.discharge] - product.sign * plan.soc
+        mwh = size[fleet.discharge] * (fleet.hours + product.backing) + _ROUNDING * plan.soc.max(axis=(0, 1))
+        trial.at_best(needed, backing, -np.inf, edge, mwh)
+        trial.held += product.sign * backing
+        margin[..., fleet.discharge] -= backing * (product.backing / fleet.hours)
+        trial.at_best(award, margin, 0.0, product.most_mw, size)
+
+
 # Bids and storage are judged after these, at the margins that they leave.
-CONDITIONS: list[Callable[[Trial, Fleet, Window, Plan], None]] = [_balance, _lines, _ramps]
+CONDITIONS: list[Callable[[Trial, Fleet, Window, Plan], None]] = [_balance, _lines, _ramps, _reserves]
 
 
 def _bids(trial: Trial, fleet: Fleet, window: Window, plan: Plan) -> None:
