@@ -5,9 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
+from ..clearing.check.optimality import require_optimal
 from ..clearing.exact import is_heavy
+from ..clearing.methods.highs_model import HighsModel
+from ..clearing.program import Program
 from ..clearing.solver import Solver
-from ..clearing.window import Plan
+from ..clearing.ties import snap
+from ..clearing.window import Plan, Window
 from ..pricing import Prices
 from ..system.fleet import Fleet
 from .opportunity import lost_opportunity_cost, self_scheduling_window
@@ -37,15 +41,26 @@ def loc_of(fleet: Fleet, plan: Plan, prices: Prices, units: list[int] | None = N
         days, legs = np.flatnonzero((unsolved & trades_reserve)[:, unit]), fleet.legs_of([unit])
         alone, its = fleet.only([unit]), paid[days][..., [unit]]
         followed, earns = power[days][..., legs], price[days][..., legs] * alone.direction
-        solver = Solver(
-            alone, job=f"the self-schedule of {fleet.names[unit]!r}", heavy=is_heavy(fleet, len(power))
-        )
-        best = solver.solve(self_scheduling_window(alone, earns, its))
+        best = _best(alone, self_scheduling_window(alone, earns, its), is_heavy(fleet, len(power)))
         dearer = alone.curves.hourly_cost(best.power) - alone.curves.hourly_cost(followed)
         gain = (earns * (best.power - followed) - dearer).sum(axis=(1, 2))
         gain += (its * (best.further["reserve_mw"] - award[days][..., [unit]])).sum(axis=(1, 2, 3))
         loc[days, unit] = np.maximum(fleet.hours * gain, 0.0)
     return loc if units is None else loc[:, sorted(units)]
+
+
+def _best(alone: Fleet, window: Window, heavy: bool) -> Plan:
+    """Any best schedule gives the LOC. Without the tie rules a linear one takes a fifth of the time."""
+    job = f"the self-schedule of {alone.names[0]!r}"
+    if alone.curves.curved:
+        return Solver(alone, job=job, heavy=heavy).solve(window)
+    program = Program(alone, window.length)
+    bounds, model = program.bounds(window), HighsModel(program.matrix)
+    rhs = program.right_hand_side(program.parameters(window)[0])
+    answers = [model.solve(cost, bounds.lower, bounds.upper, rhs) for cost in program.costs(window)]
+    values, reduced = map(np.array, zip(*answers, strict=True))
+    plan = program.plan(snap(values, bounds.lower, bounds.upper).T, -reduced.T[program.columns :])
+    return require_optimal(alone, window, plan, job)
 
 
 def _upper_bound(fleet: Fleet, plan: Plan, price: Floats, paid: Floats) -> Floats:
