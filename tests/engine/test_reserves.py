@@ -132,6 +132,12 @@ def test_the_batch_and_the_order_of_the_file_change_nothing(seed):
                 )
 
 
+def test_a_pool_does_not_start_from_a_basis_that_the_tie_rules_reject():
+    """With links and reserves there are five rules for plans, and here the nudges misjudge them."""
+    case = market_with_reserves(175)
+    assert_same(case, dispatch(case, 30).on_days([0]).binding, dispatch(case).binding)
+
+
 def test_workers_change_nothing(monkeypatch):
     monkeypatch.setattr(chunks, "_SOLVED_VALUES", 500)
     case = PAPER.replace(window=6)

@@ -79,7 +79,7 @@ class Methods:
             return None
         if not (self._pooled and self._pooled[0] is levels and np.array_equal(costs, self._pooled[1])):
             rhs = program.right_hand_side(parameters[0])
-            basic = self._highs_for(program, levels).guess_basis(costs[0], rhs)
+            basic = self._highs_for(program, levels).starting_basis(costs[0], rhs)
             self._pool = None if basic is None else BasisPool(program, levels, costs[0], basic)
             self._pooled = None if basic is None else (levels, costs)
         return self._pool

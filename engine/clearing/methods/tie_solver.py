@@ -56,6 +56,13 @@ class TieSolver:
         found = self.model.run(self._nudged_cost, *self._nudged_limits, rhs + self._rhs_nudge)
         return self.model.basic_variables() if found else None
 
+    def starting_basis(self, cost: Floats, rhs: Floats) -> Indices | None:
+        """That guess, unless the rules would rest some variable at a limit that it does not have."""
+        if (basic := self.guess_basis(cost, rhs)) is None:
+            return None
+        resting = np.where(self._read_duals(basic, cost)[1], self.bounds.upper, self.bounds.lower)
+        return basic if np.isfinite(np.delete(resting, basic)).all() else None
+
     def _read_duals(self, basic: Indices, cost: Floats) -> tuple[Floats, Flags]:
         """The true duals of HiGHS's basis, and which variables the rules push to their upper limits."""
         duals = self.model.basis_transpose_solve(cost[basic])
