@@ -28,6 +28,8 @@ AXES = {
     "end_value": "End value ($/MWh)",
     "scenarios": "Scenarios",
     "line_limit": "Line limit (MW)",
+    "reserve_up": "Reserve up (MW)",
+    "reserve_down": "Reserve down (MW)",
 }
 PER_DAY = "$ per day"
 _CAUSES = (

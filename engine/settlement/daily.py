@@ -20,6 +20,7 @@ from ..system.fleet import Fleet
 from .books import Books, books_of, forward_gains
 from .day_ahead import with_day_ahead
 from .opportunity import lost_opportunity_cost
+from .with_reserves import loc_of
 
 _UNITS_PER_BATCH = 256
 _REPLAY_EFFORT = 5.0  # roughly, over that of the books; it only paces the progress bar
@@ -88,6 +89,8 @@ class _SideBySide:
 
     def loc(self, plans: list[Plan], prices: list[Prices]) -> list[Floats]:
         """For each day, as [1, unit]."""
+        if self._whole.products:  # then each takes a solve of its own
+            return list(map(loc_of, self._fleets, plans, prices))
         power = self._joined([plan.power for plan in plans])
         paid = self._joined([one.of_legs(fleet) for one, fleet in zip(prices, self._fleets, strict=True)])
         loc = lost_opportunity_cost(self._whole, power, paid)[0]

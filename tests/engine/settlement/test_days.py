@@ -2,6 +2,7 @@
 
 import random
 from datetime import datetime
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,13 @@ import pytest
 from engine import InputError, Simulation, causes, example, run, study
 from engine.case.adjust import with_demand, with_window
 from engine.clearing.step import State
+from engine.pricing import Prices
 from engine.settlement.daily import fleet_during
-from engine.settlement.opportunity import lost_opportunity_cost
+from engine.settlement.with_reserves import loc_of
 from engine.studies.memory import check_job
 from engine.system.fleet import Fleet
 
-from ..random_cases import market_with_additions, random_network
+from ..random_cases import market_with_additions, market_with_reserves, random_network
 from ..support import battery, cent, generator, market, searched
 
 UPLIFTS = ["make_whole", "day_ahead_uplift", "loc"]
@@ -68,7 +70,8 @@ def test_daily_books_pay_a_loss_that_the_horizon_hides():
 
 def over_days(seed):
     """A random market stretched over some days, with a poor day-ahead forecast."""
-    case, draw = (random_network if seed % 2 else market_with_additions)(seed), random.Random(seed)
+    kinds = market_with_additions, random_network, market_with_reserves
+    case, draw = kinds[seed % 3](seed), random.Random(seed)
     ahead = [mw * draw.uniform(0.6, 1.4) for mw in case.demand.mw]
     to_midnight = pd.Timedelta(minutes=case.interval_minutes * draw.randint(1, max(1, case.intervals - 1)))
     start = (pd.Timestamp("2024-06-02") - to_midnight).isoformat()
@@ -101,7 +104,8 @@ def test_days_settled_side_by_side_have_the_loc_of_each_alone(seed):
     for day in whole.daily:
         span = day.intervals
         alone = fleet_during(fleet, span, State.before(span.start, fleet, 1, plan))
-        loc = lost_opportunity_cost(alone, plan.power[:, span], whole.prices["lmp"].of_legs(fleet)[:, span])
+        its = plan.mapped(itemgetter(np.s_[:, span]))
+        loc = loc_of(alone, its, Prices.of_plan(its))
         np.testing.assert_allclose(day.books["lmp"].loc, loc, rtol=1e-9, atol=1e-3 * cent(case))
 
 
