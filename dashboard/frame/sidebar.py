@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from charts.many_days import error_name
-from dashboard.state import controls, link, ranges, reading
+from dashboard.state import controls, link, ranges, reading, reserve_settings
 from dashboard.state.market import OWN, Market, open_case, own_case
 from dashboard.state.reading import OWN_DEMAND, SUNNY_DAY
 from dashboard.words import text
@@ -32,6 +32,7 @@ _BATTERY_LABELS = {
     "end_value": ("End value ($/MWh)", TERMS["End value"]),
 }
 _NET_DEMAND = "The dates are California ISO net demand (demand less wind and solar)"
+_RESERVE = "Room to move {} that the operator buys in every interval, beside energy."
 _MOST_DESCRIBED = 1_000  # characters
 MAIN_SLIDERS = "main_sliders"
 
@@ -112,6 +113,7 @@ def _settings(example_name: str, market: Market) -> None:
     with (more := controls.expander("More settings")):
         if more.open:
             battery_sliders(link.BATTERY_KEYS[4:])
+            _reserve_settings(market)
             _day_settings(example_name, base)
     st.button("Reset the sliders", icon=":material/restart_alt:", on_click=_reset)
     for note in market.notes:
@@ -137,6 +139,26 @@ def _battery_choice(base: Case) -> int:
         return 0
     choices = {str(position + 1): unit.name for position, unit in enumerate(base.storage)}
     return int(controls.choice("battery", "Battery to adjust", choices, "1")) - 1
+
+
+def _reserve_settings(market: Market) -> None:
+    """A market with no reserves shows only the slider that adds some."""
+    base, held = market.base, market.case.products
+    for key, product in reserve_settings.PRODUCTS.items():
+        if product == "up" or held:
+            about = _RESERVE.format(product)
+            if product in held and isinstance(held[product].mw, tuple):
+                about += " This case's differs by interval. The slider sets its peak, and keeps its shape."
+            allowed = reserve_settings.mw_range(base, product)
+            controls.slider(key, f"Reserve {product} (MW)", allowed, format="%g", help=about)
+    if held:
+        about = "How soon a unit must be able to move. At one interval, reserve is a ramping product."
+        if len({terms.minutes for terms in base.products.values()}) > 1:
+            about += " This is the time for reserve up. Moving it sets both."
+        allowed = reserve_settings.minutes_range(base, market.case.interval_minutes)
+        controls.slider(
+            reserve_settings.MINUTES, "Reserve within (minutes)", allowed, format="%g", help=about
+        )
 
 
 def _day_settings(example_name: str, base: Case) -> None:

@@ -19,7 +19,7 @@ CASE_KEYS = ("example", "case", "clock")
 BATTERY_KEYS = ("max_soc", "initial_soc", "charge_eff", "discharge_eff", "power", "offer", "bid", "end_value")
 MARKET_KEYS = (
     *("demand", "battery", "forecast_error", "window", "noise", "day", "one_shot", "scenarios"),
-    *("line_limit", "battery_bus", "day_ahead"),
+    *("line_limit", "battery_bus", "day_ahead", "reserve_up", "reserve_down", "reserve_minutes"),
 )
 # Choices that name a part of the case, and so mean nothing in another.
 PLACE_KEYS = (

@@ -16,6 +16,7 @@ from . import controls, link, pin, ranges
 from .controls import Range
 from .market import OWN, Market, own_case, settle_case_in_link
 from .network_settings import with_network_settings
+from .reserve_settings import with_reserve_settings
 
 OWN_DEMAND, SUNNY_DAY = "case", "2025-04-23"
 DAY_NUMBERS = Range(0, 0, limits.MAX_DAYS, 1)
@@ -72,7 +73,7 @@ def _market(name: str, base: Case) -> Market:
         case = adjust.with_scenarios(case, scenarios)
     if not one_shot:
         warnings += adjust.forecast_warnings(base, case)
-    case, notes = with_network_settings(case), []
+    case, notes = with_reserve_settings(with_network_settings(case), base), []
     for position, changes in sorted(settings.items()):
         unit = base.storage[position]
         case = _with_settings(case, unit, changes)

@@ -158,8 +158,8 @@ def with_scenarios(case: Case, count: float) -> Case:
     return case.replace(scenarios=count)
 
 
-def with_reserve(case: Case, product: str, mw: float | None, **terms: float | None) -> Case:
-    """That product, "up" or "down", with this requirement in every interval. None takes it away."""
+def with_reserve(case: Case, product: str, mw: float | Sequence[float] | None, **terms: float | None) -> Case:
+    """That product, "up" or "down", with this requirement, or one for each interval. None takes it away."""
     products: dict[str, Any] = dict(case.products)
     products[product] = None if mw is None else dict(products.get(product, ())) | {"mw": mw} | terms
     return case.replace(reserves=products if any(products.values()) else None)
