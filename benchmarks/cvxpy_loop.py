@@ -7,7 +7,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from engine import Case
+from engine import Case, InputError
 from engine.arrays import Floats
 
 from .baseline import Baseline
@@ -25,6 +25,8 @@ class CvxpyLoop(Baseline):
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
+        if case.products:
+            raise InputError("the cvxpy loop takes no reserves")
         self.demand = cp.Parameter(case.window)
         self.first = cp.Parameter(self.fleet.generator_count), cp.Parameter(self.fleet.generator_count)
         self.stored = cp.Parameter(self.fleet.storage_count)

@@ -41,6 +41,7 @@ from .speed_cases import (
     twenty_units,
     utility_day,
     with_quadratic_offers,
+    with_ten_minute_reserve,
 )
 from .stopwatch import Job, Report, cpu_time, fresh_process
 
@@ -64,6 +65,7 @@ def rows(utility: Case, network: Case, grid: Case) -> dict[str, Callable[[Report
         "network": partial(_against_the_loop, case=network, days=1, warm=1.5, aim=5),
         "grid": partial(slowest, case=grid),
         "window": partial(slowest, case=long_window()),
+        "reserves": partial(_against_the_loop, case=with_ten_minute_reserve(PAPER), days=DAYS, warm=5),
         "quadratic": _quadratic_offers,
         "schemes": _all_schemes,
         "scaling": partial(_scaling, utility=utility, network=network),

@@ -24,7 +24,10 @@ _OPTIONS = {
 
 
 class HighspyLoop(Baseline):
-    """An interval's columns are legs, SOCs and then the grid's; its rows, ramps, SOCs and then the grid's."""
+    """An interval's columns are legs, SOCs and then the grid's; its rows, ramps, SOCs and then the grid's.
+
+    Reserves add shortfalls to the columns, and to the rows requirements and then the units' own.
+    """
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -34,12 +37,16 @@ class HighspyLoop(Baseline):
         self.ramped = np.flatnonzero(fleet.ramp_limited)
         self.legs, self.carried = len(self.cost), len(self.ramped) + fleet.storage_count
         self.kept, self.leg_bus = self.legs + fleet.storage_count, self.grid.unit_bus[fleet.owner]
-        self.rows = self.carried + self.grid.matrix.shape[0]
+        self.held, self.room = self._room_for_reserves()
+        self.requirements = self.carried + self.grid.matrix.shape[0]
+        self.rows = self.requirements + len(fleet.products) + len(self.room)
         self.carrying = np.r_[self.ramped, np.arange(fleet.generator_count, len(fleet.names))]
         no_slack = np.zeros(fleet.storage_count)
         self.fall = np.r_[-fleet.ramp_down[self.ramped], no_slack]
         self.rise = np.r_[fleet.ramp_up[self.ramped], no_slack]
-        self.block_cost = np.r_[self.cost, no_slack, self.grid.cost]
+        self.block_cost = np.r_[
+            self.cost, no_slack, self.grid.cost, [one.shortfall_price for one in fleet.products]
+        ]
         self.window, self.length = self._model(case.window, balanced=True), 0
         self.loaded = np.flatnonzero(self.grid.shares)
         balances = self.carried + self.rows * np.arange(case.window)[:, None] + self.loaded
@@ -71,6 +78,11 @@ class HighspyLoop(Baseline):
         ramp_price[:, self.ramped] = dual[:, :ramps] - (dual[:, self.rows :] if window > 1 else 0)
         lmp = dual[:, self.carried + self.leg_bus]
         tlmp = self.leg_prices(lmp, ramp_price, -self.case.hours * dual[:, ramps : self.carried])
+        if products := len(self.fleet.products):
+            units, backing = len(self.fleet.names), self.rows - products * self.fleet.storage_count
+            rho = dual[:, self.requirements : self.requirements + products].repeat(units, axis=1)
+            parts = dual[:, backing : self.rows] @ self.held[products * units :]
+            lmp, tlmp = np.c_[lmp, rho], np.c_[tlmp, rho + parts[:, len(self.leg_bus) : self.legs]]
         return self.case.hours * np.array(costs), value[:, : self.legs], value[:, self.legs :], lmp, tlmp
 
     def best_schedules(self, margin: Floats) -> Floats:
@@ -88,6 +100,22 @@ class HighspyLoop(Baseline):
         before = state[:, self.carrying]
         return np.fmax(before + self.fall, -np.inf), np.fmin(before + self.rise, np.inf)
 
+    def _room_for_reserves(self) -> tuple[Floats, Floats]:
+        """The rows `held @ columns <= room`: every unit's headroom, and then every battery's backing."""
+        fleet, energy_legs = self.fleet, len(self.leg_bus)
+        column, units = np.eye(self.kept), len(fleet.names)
+        output = (self.owns[:energy_legs].T * fleet.direction) @ column[:energy_legs]
+        headroom, backing = [(column[:0], np.zeros(0))], []
+        for number, product in enumerate(fleet.products):
+            award, sign = column[energy_legs + number * units :][:units], product.sign
+            headroom.append((award + sign * output, product.headroom(np.zeros(1, int)).ravel()))
+            needed = product.backing[:, None] * award[fleet.generator_count :]
+            backing.append(
+                (needed - sign * column[self.legs :], -fleet.min_mwh if sign > 0 else fleet.max_mwh)
+            )
+        rows, room = zip(*headroom, *backing, strict=True)
+        return np.vstack(rows), np.concatenate(room)
+
     def _model(self, length: int, balanced: bool) -> Any:
         """Without `balanced` there is no grid, and each unit is on its own."""
         fleet, grid = self.fleet, self.grid
@@ -97,15 +125,24 @@ class HighspyLoop(Baseline):
         own = carried.copy()
         own[ramps + batteries, fleet.discharge.start + batteries] = fleet.hours / fleet.discharge_efficiency
         own[ramps + batteries, fleet.charge.start + batteries] = -fleet.hours * fleet.charge_efficiency
-        block, before = sparse.csr_array(own), sparse.csr_array(carried)
+        block, before, held = map(sparse.csr_array, (own, carried, self.held))
         limits = [self.fall, self.rise, np.r_[self.least, fleet.min_mwh], np.r_[self.most, fleet.max_mwh]]
         if balanced:
-            entries = (fleet.direction, (self.leg_bus, np.arange(self.legs)))
+            entries = (fleet.direction, (self.leg_bus, np.arange(len(self.leg_bus))))
             supply = sparse.csr_array(entries, shape=(grid.matrix.shape[0], self.kept))
             block = sparse.block_array([[block, None], [supply, grid.matrix]], format="csr")
-            before.resize(block.shape)
             of_grid = (grid.lower, grid.upper, grid.least, grid.most)
             limits = [np.r_[ours, theirs] for ours, theirs in zip(limits, of_grid, strict=True)]
+            for number, product in enumerate(fleet.products):
+                sold = (np.arange(block.shape[1]) - len(self.leg_bus)) // len(fleet.names) == number
+                row = sparse.csr_array(sold[None] * 1.0)
+                block = sparse.block_array([[block, None], [row, sparse.eye_array(1)]], format="csr")
+                more = (product.required(np.zeros(1, int)), np.inf, 0.0, np.inf)
+                limits = [np.r_[ours, theirs] for ours, theirs in zip(limits, more, strict=True)]
+        held.resize((len(self.room), block.shape[1]))
+        block = sparse.vstack([block, held], format="csr")
+        before.resize(block.shape)
+        limits[:2] = np.r_[limits[0], np.full(len(self.room), -np.inf)], np.r_[limits[1], self.room]
         matrix = sparse.csc_array(
             sparse.kron(sparse.eye_array(length), block, format="csr")
             - sparse.kron(sparse.eye_array(length, k=-1), before, format="csr")

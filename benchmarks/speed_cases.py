@@ -98,6 +98,10 @@ def seasonal_store(intervals: int) -> Case:
     return longer(day, intervals // 24).replace(name="A seasonal store", storage=[store])
 
 
+def with_ten_minute_reserve(case: Case) -> Case:
+    return case.replace(name=f"{case.name}, with reserve", reserves={"up": {"mw": 15, "minutes": 10}})
+
+
 def with_quadratic_offers(case: Case) -> Case:
     """Each generator's marginal cost rises by half from no output to full output."""
     rising = [

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.cvxpy_loop import CvxpyLoop
 from benchmarks.highspy_loop import HighspyLoop
-from benchmarks.speed_cases import network_day, twenty_units, with_quadratic_offers
+from benchmarks.speed_cases import network_day, twenty_units, with_quadratic_offers, with_ten_minute_reserve
 from engine import InputError, example, study
 from engine.pricing import SCHEMES
 
@@ -18,6 +18,13 @@ SHORT = example("paper-study").replace(horizon=6)
 CASES = {
     "highspy": (HighspyLoop, example("two-batteries")),
     "to-the-profiles-end": (HighspyLoop, FIVE_MINUTES.replace(demand={"mw": FIVE_MINUTES.demand.mw[:6]})),
+    "reserves": (HighspyLoop, with_ten_minute_reserve(example("paper-study"))),
+    "both-products": (
+        HighspyLoop,
+        FIVE_MINUTES.replace(
+            reserves={"up": {"mw": 40, "sustain_minutes": 90}, "down": {"mw": 12, "sustain_minutes": 240}}
+        ),
+    ),
     "cvxpy": (CvxpyLoop, FIVE_MINUTES),
     "quadratic": (CvxpyLoop, with_quadratic_offers(SHORT)),
 }
