@@ -7,7 +7,20 @@ from pathlib import Path
 import pytest
 
 import engine
-from engine import Bus, Case, Demand, Generator, Line, Network, Step, Storage, parse_case, run
+from engine import (
+    Bus,
+    Case,
+    Demand,
+    Generator,
+    Line,
+    Network,
+    Reserve,
+    Reserves,
+    Step,
+    Storage,
+    parse_case,
+    run,
+)
 
 ROOT = Path(__file__).parents[1]
 
@@ -31,7 +44,7 @@ def test_the_python_examples_print_what_the_page_shows(name, capsys, tmp_path, m
 
 
 def test_the_case_file_page_has_every_field_and_an_example_that_runs():
-    for model in (Case, Demand, Generator, Storage, Step, Network, Bus, Line):
+    for model in (Case, Demand, Generator, Storage, Step, Network, Bus, Line, Reserves, Reserve):
         assert not [
             field for field in model.model_fields if not re.search(rf"[`.]{field}`", page("case-file.md"))
         ]

@@ -366,6 +366,8 @@ class Case(Printed, Value):
             else ""
         )
         further += f", {self.scenarios} scenarios" * (self.scenarios > 1)
+        for name, terms in self.products.items():
+            further += f", reserve {name} {summaries.extent(terms.mw)} MW"
         span = summaries.span(self.intervals, self.interval_minutes)
         return Summary(
             f"Case{summaries.named(self.name)}: {span}, window {self.window}, "

@@ -37,7 +37,9 @@ def _rows_taken(lines: list[str], width: int) -> int:
 
 
 def _tables(day: Run) -> Iterator[str]:
-    yield _by_interval("Dispatch (MW) and prices ($/MWh)", _with_output(day.market_frame(), day))
+    yield _by_interval("Dispatch (MW) and prices ($/MWh)", _with_units(day.market_frame(), day, "mw"))
+    if day.case.products:
+        yield from _reserves(day)
     if day.case.network:
         yield from _network(day)
     yield table_text("Units' books ($)", day.books_frame())
@@ -52,11 +54,18 @@ def _tables(day: Run) -> Iterator[str]:
             yield table_text("The sum of those days ($)", sums)
 
 
-def _with_output(intervals: pd.DataFrame, day: Run) -> pd.DataFrame:
+def _reserves(day: Run) -> Iterator[str]:
+    for product, rows in day.reserve_frame().groupby("product", sort=False):
+        intervals = rows.drop(columns="product").rename(columns={"mw": "required_mw"}).reset_index(drop=True)
+        title = f"Reserve {product} (MW) and its price ($/MW for an hour)"
+        yield _by_interval(title, _with_units(intervals, day, f"reserve_{product}_mw"))
+
+
+def _with_units(intervals: pd.DataFrame, day: Run, column: str) -> pd.DataFrame:
     names = list(day.case.unit_names)
     if len(names) > _MOST_UNIT_COLUMNS:
         return intervals
-    output = day.dispatch_frame().pivot(index="interval", columns="unit", values="mw")[names]
+    output = day.dispatch_frame().pivot(index="interval", columns="unit", values=column)[names]
     return pd.concat([intervals, output.add_suffix(" MW").reset_index(drop=True)], axis=1)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
 import numpy as np
@@ -54,7 +54,14 @@ def _headlines(day: Run) -> list[str]:
     when = f"day {dispatch.days.numbers[0]}"
     if times is not None:
         when = f"from {times[0].isoformat(' ', 'minutes')}"
-    return [f"Run{summaries.named(case.name)}, {when}", dispatch.in_words()]
+    return [f"Run{summaries.named(case.name)}, {when}", dispatch.in_words(), *_reserves(day)]
+
+
+def _reserves(day: Run) -> Iterator[str]:
+    if day.case.products:
+        for product, rows in day.reserve_frame().groupby("product", sort=False):
+            mw, price = (summaries.extent(rows[name].tolist()) for name in ("mw", "price"))
+            yield f"Reserve {product}: {mw} MW, at {price} $/MW for an hour"
 
 
 def _day_names(day: Run) -> list[str]:

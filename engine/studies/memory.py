@@ -88,8 +88,10 @@ def numbers_written(fleet: Fleet, with_forecasts: bool) -> int:
     """In the tables of one day, or in its JSON."""
     case, grid = fleet.case, fleet.grid
     each = 3 * len(fleet.legs) + 5 * len(grid.bus_names) + 2 * len(grid.line_names)
+    of_reserves = len(fleet.products) * (len(fleet.names) + 3)
+    each += 2 * of_reserves
     if case.demand.day_ahead_mw:
-        each += 2 * len(fleet.legs) + len(grid.bus_names)
+        each += 2 * len(fleet.legs) + len(grid.bus_names) + of_reserves
     if with_forecasts:
         paths = planned_paths(case)
         each += case.window_length(case.intervals // 2) * (1 + paths * (paths > 1))

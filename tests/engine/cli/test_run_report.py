@@ -89,3 +89,22 @@ def test_full_gives_a_terminal_what_a_pipe_gets(cli, terminal):
     assert len(short.splitlines()) < 24 < len(piped.splitlines())
     battery_row = next(line for line in short.splitlines() if line.startswith("Battery"))
     assert " 0.00 19.22 55.32 " in " ".join(battery_row.split())
+
+
+def test_reserves_are_printed_and_exported_only_where_a_case_holds_them(cli, terminal, saved, tmp_path):
+    """Cheap gives up $20 a MW to hold the 10 MW of room, since Dear may hold none."""
+    units = [generator("Cheap", 10, 50), generator("Dear", 30, max_reserve_mw=0)]
+    plain = market([30, 60] * 12, units)
+    held = plain.replace(reserves={"up": {"mw": 10}})
+    table = cli("run", saved(held), "--export", tmp_path / "out")[1].split("Reserve up")[1].splitlines()
+    assert [line.split() for line in table[2:4]] == [
+        ["1", "10.00", "0.00", "0.00", "10.00", "0.00"],
+        ["2", "10.00", "20.00", "0.00", "10.00", "0.00"],
+    ]
+    assert pd.read_csv(tmp_path / "out/reserves.csv")["price"].tolist() == [0, 20] * 12
+    assert "Reserve up: 10 MW, at 0 to 20 $/MW for an hour" in terminal(saved(held))
+    assert "reserve up 10 MW" in repr(held)
+
+    shown = cli("run", saved(plain), "--export", tmp_path / "out")[1] + terminal(saved(plain)) + repr(plain)
+    assert "reserve" not in shown.lower()
+    assert not (tmp_path / "out/reserves.csv").exists()
