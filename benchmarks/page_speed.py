@@ -14,6 +14,8 @@ from .visitor import visiting
 LABEL = "Maximum SOC (MWh)"
 PAGES = {"Overview": "", "Dispatch": "Dispatch", "Pricing": "Pricing", "Play": "Play"}
 MOVES, WARM_UP, STARTS, TARGET = 40, 2, 5, 2.5
+RESERVE, RESERVE_TARGET = "reserve_up=15&reserve_minutes=10", 1.5
+WITH_RESERVE = {f"{name} with reserve": name for name in ("Overview", "Dispatch", "Pricing")}
 _BARE = ROOT / "benchmarks" / "bare_page.py"
 _FIRST_CHART = """() => document.querySelector('[data-testid=stVegaLiteChart] .role-mark path')
     && performance.now() / 1000"""
@@ -47,6 +49,7 @@ def main() -> int:
     # Both servers run in this folder, so they share its Streamlit settings.
     with serving(streamlit_run(_BARE)) as bare, serving() as app:
         targets = {"bare page": (bare, "")} | {name: (app, path) for name, path in PAGES.items()}
+        targets |= {name: (app, f"{PAGES[plain]}?{RESERVE}") for name, plain in WITH_RESERVE.items()}
         results = {"in the browser": _in_browser(targets), "on the server": _on_server(targets)}
     met = [_report(f"{MOVES} moves, {where}", seconds, TARGET) for where, seconds in results.items()]
     _report(f"{STARTS} fresh servers, from a link to the first chart", _first_charts())
@@ -55,13 +58,18 @@ def main() -> int:
 
 def _report(what: str, seconds: dict[str, float], target: float | None = None) -> bool:
     print(f"\nMedian of {what}")
-    ratios = {name: taken / seconds["bare page"] for name, taken in seconds.items()}
-    for name, ratio in ratios.items():
-        verdict = "" if target is None else "  met" if ratio <= target else "  MISSED"
-        print(
-            f"  {name:10} {1000 * seconds[name]:6.1f} ms" + f"  {ratio:.2f}x{verdict}" * (name != "bare page")
+    missed = False
+    for name, taken in seconds.items():
+        against, most = (
+            (WITH_RESERVE[name], RESERVE_TARGET) if name in WITH_RESERVE else ("bare page", target)
         )
-    return target is None or max(ratios.values()) <= target
+        ratio = taken / seconds[against]
+        verdict = "" if most is None else f", at most {most}: {'met' if ratio <= most else 'MISSED'}"
+        print(
+            f"  {name:21} {1000 * taken:6.1f} ms" + f"  {ratio:.2f}x {against}{verdict}" * (name != against)
+        )
+        missed |= most is not None and ratio > most
+    return not missed
 
 
 def _first_charts() -> dict[str, float]:
@@ -82,7 +90,7 @@ def _in_browser(targets: dict[str, tuple[Server, str]]) -> dict[str, float]:
         pages = {name: new_visitor(browser) for name in targets}
         for number, (name, (server, path)) in enumerate(targets.items()):
             # Each page has a day of its own, or one would fill the cache for the next.
-            pages[name].goto(f"{server.url}/{path}?day={number}")
+            pages[name].goto(f"{server.url}/{path}{'&' if '?' in path else '?'}day={number}")
             settle(pages[name])
             if name != "Play":
                 slider(pages[name], LABEL).focus()

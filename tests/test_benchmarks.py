@@ -7,11 +7,15 @@ import pytest
 from benchmarks import engine_speed, page_speed
 
 
-@pytest.mark.parametrize(("browser", "server", "code"), [(1.5, 2.5, 0), (2.6, 1.5, 1), (1.5, 2.6, 1)])
-def test_the_page_benchmark_fails_on_any_miss(browser, server, code, monkeypatch, capsys):
+@pytest.mark.parametrize(
+    ("browser", "server", "reserve", "code"),
+    [(1.5, 2.5, 3, 0), (2.6, 1.5, 3, 1), (1.5, 2.6, 3, 1), (1, 1, 3.1, 1)],
+)
+def test_the_page_benchmark_fails_on_any_miss(browser, server, reserve, code, monkeypatch, capsys):
+    pair = {"Overview": 2, "Overview with reserve": reserve}
     monkeypatch.setattr(page_speed, "serving", lambda *_: nullcontext())
     monkeypatch.setattr(page_speed, "_in_browser", lambda _: {"bare page": 1, "A": browser, "B": 1})
-    monkeypatch.setattr(page_speed, "_on_server", lambda _: {"bare page": 1, "A": server, "B": 1})
+    monkeypatch.setattr(page_speed, "_on_server", lambda _: {"bare page": 1, "A": server} | pair)
     monkeypatch.setattr(page_speed, "_first_charts", lambda: {"bare page": 1, "A": 3})
     assert page_speed.main() == code
     assert capsys.readouterr().out.count("MISSED") == code
