@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import colours, figures
+from . import colours, figures, reserves
 from .chart import Chart
 from .clock import Clock
 from .kinds import Panel, Series, bars, panels, timeline
@@ -24,10 +24,14 @@ _MOST_ARROWS = 100  # more would hide the lines
 
 
 def unit_to_follow(day: Run) -> int:
-    """The first battery, or else the generator with the most LOC, or with the most revenue."""
+    """The first battery, or else the generator with the most LOC, or with the most reserve or revenue."""
     if day.case.storage:
         return len(day.case.generators)
     books = day.books.get("lmp") or next(iter(day.books.values()))
+    if day.case.products and figures.is_zero(books.loc.max()):
+        further = day.dispatch.binding.further
+        earned = (further["reserve_price"][..., None] * further["reserve_mw"])[0].sum(axis=(0, 1))
+        return int((earned if earned.any() else further["reserve_mw"][0].sum(axis=(0, 1))).argmax())
     if day.case.network and figures.is_zero(books.loc.max()):
         return int(books.revenue[0].argmax())  # the first unit of a large network seldom runs
     return int(books.loc[0].round(6).argmax())
@@ -81,7 +85,7 @@ def price_series(day: Run, unit: int) -> list[Series]:
         colour = unit_colour(day, unit)
         series.append(Series(Style("Discharges", colour, "up"), np.where(mw > 0, tlmp, np.nan)))
         series.append(Series(Style("Charges", colour, "down"), np.where(mw < 0, tlmp, np.nan)))
-    return series
+    return series + reserves.price_lines(day, unit)
 
 
 def faint_prices(before: Run | None, unit: int) -> list[Series]:

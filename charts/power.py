@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import colours, figures
+from . import colours, figures, reserves
 from .day import faint, net_output, soc_panel, unit_colour
 from .kinds import Panel, Series
 from .specs import INK, Style
@@ -30,18 +30,23 @@ def units_to_show(day: Run, first: int) -> list[int]:
 
 
 def dispatch_panels(day: Run, shown: list[int], before: Run | None = None) -> list[Panel]:
-    """The stack, and then the output and the SOC of the first batteries. Units not `shown` are grouped."""
+    """The stack, and then the output and the SOC of the first batteries. Units not `shown` are grouped.
+
+    With reserves, the room held stands around the output, and a panel shows who holds it.
+    """
     batteries = [unit for unit in shown if unit >= len(day.case.generators)][:_MOST_BATTERIES]
     demand = Series(Style("Demand", colours.NEUTRAL), day.dispatch.demand[0])
     series = [*stack(day, day.dispatch.binding, shown), demand, *_day_ahead_stack(day, shown)]
-    power = Panel("Power (MW)", series, 210 if batteries else 380)
-    if not batteries:
-        return [power]
-    return [
-        power,
-        _battery_panel(day, batteries, shown, before),
-        soc_panel(day, batteries, 85, before, shown),
-    ]
+    below = []
+    if batteries:
+        below = [_battery_panel(day, batteries, shown, before), soc_panel(day, batteries, 85, before, shown)]
+    height = 210 if batteries else 380
+    if day.case.products:
+        series += reserves.room_around(day, net_output(day).sum(axis=1), slice(None))
+        below = [replace(panel, height=70) for panel in below]
+        below.insert(0, reserves.holders_panel(day, day.dispatch.binding, shown, 75 if batteries else 120))
+        height = 150 if batteries else 230
+    return [Panel("Power (MW)", series, height), *below]
 
 
 def day_ahead_style(name: str, listed: bool = True) -> Style:
@@ -69,6 +74,8 @@ def _battery_panel(day: Run, batteries: list[int], shown: list[int], before: Run
         series.append(
             Series(replace(style, kind="band") if len(batteries) == 1 else style, net_output(day)[:, unit])
         )
+        if len(batteries) == 1:
+            series += reserves.room_around(day, net_output(day)[:, unit], [unit], listed=False)
         if before:
             series.append(Series(faint(style), net_output(before)[:, unit]))
         if day.day_ahead:

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 import charts
-from charts import Panel, Series, Style, colours
+from charts import Panel, Series, Style, colours, reserves
 from charts.clock import Clock
 from charts.day import net_output, unit_colour
 from charts.power import MOST_SHOWN, curtailed, dispatch_panels, stack, units_to_show, variable_generators
@@ -82,12 +82,26 @@ def _figures(day: Run, before: Run | None) -> None:
         add("Battery output", about, lambda run: run.dispatch.binding.power[..., legs].sum(), energy)
     if variable_generators(day.case):
         add("Curtailed", TERMS["Curtailment"], lambda run: curtailed(run, run.dispatch.binding).sum(), energy)
+    if day.case.products:
+        about = TERMS["Reserve payment"]
+        add(
+            "Reserve payment",
+            about,
+            lambda run: run.books["lmp"].reserve_payment[0] if run.case.products else 0.0,
+            text.money,
+        )
+    if _shortfall(day):
+        add("Shortfall", TERMS["Reserve shortfall"], _shortfall, energy)
     if day.dispatch.binding.shortage.any():
         add(
             "Shortage", TERMS["Shortage and surplus"], lambda run: run.dispatch.binding.shortage.sum(), energy
         )
     if day.dispatch.binding.surplus.any():
         add("Surplus", TERMS["Shortage and surplus"], lambda run: run.dispatch.binding.surplus.sum(), energy)
+
+
+def _shortfall(day: Run) -> float:
+    return float(np.sum(day.dispatch.binding.further.get("shortfall_mw", 0.0)))
 
 
 def _one_window(market: Market, day: Run) -> None:
@@ -116,6 +130,8 @@ def _one_window(market: Market, day: Run) -> None:
         panels = [Panel("Power (MW)", power, 170), Panel("Output (MW)", outcome_series, 85)]
     else:
         panels = [Panel("Power (MW)", power, 110), _fan(day, start), Panel("Output (MW)", outcome_series, 70)]
+    if case.products:
+        panels.insert(1, reserves.holders_panel(day, plan, shown, 70, start))
     with chart:
         show(charts.panels("Window plan", clock, panels, held, drawn, clickable=True), choose_interval)
 

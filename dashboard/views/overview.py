@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from charts import reserves
 from charts.argument import dispatch_and_choice
 from dashboard.drawing import large
 from dashboard.drawing.show import show
@@ -81,7 +82,8 @@ def _regret(day: Run, unit: int, name: str) -> str:
     loc, meaning = day.books["lmp"].loc[0, unit], "**lost opportunity cost (LOC)**"
     if text.is_zero(loc):
         return f"On this day {name} would earn no more by ignoring dispatch: it has no {meaning} at R-LMP."
-    said = f"At R-LMP, {name} would have earned {text.money(loc)} more by ignoring dispatch. "
+    said = f"At R-LMP, {name} would have earned {text.money(loc)} more by ignoring dispatch"
+    said += ", in energy and reserve together. " if reserves.products_of(day, unit) else ". "
     said += f"**Uplift** repays this {meaning}."
     if text.is_zero(day.books["tlmp"].loc[0, unit]):
         part = "SOC part" if unit >= len(day.case.generators) else "ramping price"
@@ -143,6 +145,8 @@ def _things_to_try(market: Market, has_regret: bool) -> None:
     base, case, values = market.base, market.case, link.current().values
     window = int(min(2 * base.window, ranges.of_window(base).high))
     tries: list[tuple[str, str, dict[str, str]]] = []
+    if case.products:
+        tries.append(("Dispatch", "See who holds the reserve", {"dispatch_view": "day"}))
     if case.demand.day_ahead_mw:
         tries.append(("Pricing", "See what it is paid outside the market", {"pricing_view": "uplifts"}))
     if has_days(case):

@@ -38,6 +38,14 @@ _OF_THE_MARKET = {
     "R-LMP": "Rolling-window locational marginal price. Every unit is paid the energy price, or in a "
     "network the price at its bus.",
     "Ramping price": "What TLMP adds to a generator's price when a limit on changing its output binds.",
+    "Ramping product": "Reserve that must be able to move within one interval. It is not TLMP's ramping "
+    "price.",
+    "Reserve": "Room that a unit holds above its output (up) or below it (down), ready to move. Here it is "
+    "paid for, but never called.",
+    "Reserve payment": "What demand pays for the reserve held. It is part of the consumer payment.",
+    "Reserve price": "What the last MW of reserve costs for an hour (ρ): the energy profit that its holder "
+    "gives up. TLMP pays a battery that, less an SOC part for the storage that must stand behind the MW.",
+    "Reserve shortfall": "Required reserve that nobody holds, in MW times hours, at the shortfall price.",
     "Scenarios": "Several equally likely paths of demand that a window plans for at once, in place of one "
     "forecast.",
     "Self-schedule": "What a unit would do if it knew the day's prices and could ignore dispatch.",

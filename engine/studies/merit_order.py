@@ -14,6 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..arrays import Floats
 from ..clearing.rolling import Dispatch
 
 _SAME_PRICE, _NO_MW = 1e-9, 1e-9  # of the market's typical price and MW
@@ -63,6 +64,14 @@ def merit_order(dispatch: Dispatch, interval: int) -> MeritOrder:
     return MeritOrder(price, float(dispatch.demand[0, interval]), forced, offers, bids)
 
 
+def reserve_shifts(dispatch: Dispatch, interval: int) -> Floats:
+    """The reserve profit that one more MW of output costs each unit: it takes room up and frees room down."""
+    shifts = np.zeros(len(dispatch.fleet.names))
+    for number, product in enumerate(dispatch.fleet.products):
+        shifts += product.sign * dispatch.binding.further["headroom_price"][0, interval, number]
+    return shifts
+
+
 def _forced(dispatch: Dispatch, interval: int) -> dict[int, float]:
     """The output of generators that cannot run any lower."""
     fleet, output = dispatch.fleet, dispatch.binding.power[0][:, dispatch.fleet.generation]
@@ -76,8 +85,7 @@ def _of_units(dispatch: Dispatch, interval: int, forced: dict[int, float]) -> It
     """Every step, cut where the unit's dispatch ends, with its side: 1 for selling and −1 for buying."""
     fleet, plan, curves = dispatch.fleet, dispatch.binding, dispatch.fleet.curves
     shifts = plan.energy_price[0, interval] - plan.leg_prices(fleet)[0, interval]
-    for number, product in enumerate(fleet.products):  # a MW of output is a MW less of room to hold
-        shifts += product.sign * plan.further["headroom_price"][0, interval, number, fleet.owner]
+    shifts += reserve_shifts(dispatch, interval)[fleet.owner]
     costs, most = curves.price(interval, 1)[0], fleet.most_at(interval, 1)[0]
     for step, leg in enumerate(curves.leg.tolist()):
         unit, direction, start = int(fleet.owner[leg]), int(fleet.direction[leg]), curves.start[step]

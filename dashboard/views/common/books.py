@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
+from charts import reserves
 from dashboard.drawing.show import download
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
@@ -19,6 +21,7 @@ _TOTALS = {
     "congestion_rent": ("Congestion rent ($)", TERMS["Congestion rent"]),
     "other_surplus": ("Other surplus ($)", "The operator's surplus, less the congestion rent."),
     "consumer_payment": ("Consumer payment ($)", TERMS["Consumer payment"]),
+    "reserve_payment": ("Reserve payment ($)", TERMS["Reserve payment"]),
     "battery_profit": ("Battery profit ($)", "Of all batteries, with their uplift."),
     "price_volatility": ("Price volatility ($/MWh)", TERMS["Price volatility"]),
 }
@@ -51,6 +54,22 @@ def make_whole_note(day: Run, unit: int) -> None:
             "With its day-ahead schedule paid at day-ahead prices, its **two-settlement revenue** is "
             "{} under R-LMP and {} under TLMP.".format(*both)
         )
+
+
+def reserve_words(day: Run, unit: int) -> str:
+    """Nothing without reserves."""
+    if not day.case.products:
+        return ""
+    said = f" Of each, {text.money(day.books['lmp'].reserve_payment[0])} is for reserve."
+    if not (awards := reserves.held(day, unit).values()):
+        return said
+    earned = (
+        day.case.hours * sum(map(np.dot, awards, reserves.own_prices(day, unit, scheme).values()))
+        for scheme in ("lmp", "tlmp")
+    )
+    lmp, tlmp = map(text.money, earned)
+    name = text.plain(day.case.unit_names[unit])
+    return f"{said} Reserve earns {name} {lmp} under R-LMP and {tlmp} under TLMP."
 
 
 def totals_table(totals: pd.DataFrame) -> None:

@@ -49,7 +49,8 @@ def with_daily_books(market: Market) -> Run:
 
 
 def usable_schemes(case: Case) -> tuple[str, ...]:
-    return tuple(name for name, scheme in SCHEMES.items() if case.scenarios == 1 or not scheme.one_forecast)
+    plain = case.scenarios == 1 and not case.products
+    return tuple(name for name, scheme in SCHEMES.items() if plain or not scheme.one_forecast)
 
 
 def chosen_schemes(case: Case) -> tuple[str, ...]:
@@ -59,10 +60,10 @@ def chosen_schemes(case: Case) -> tuple[str, ...]:
     chosen = controls.several("rivals", "Add rival schemes", RIVALS, [], st.pills, **options)
     usable = usable_schemes(case)
     if left_out := [RIVALS[name] for name in chosen if name not in usable]:
-        st.caption(
-            f"Left out, as defined for one forecast: {', '.join(left_out)}. "
-            "To compare, set Scenarios to 1 under More settings."
-        )
+        scope, remedy = "one forecast", "set Scenarios to 1 under More settings"
+        if case.products:
+            scope, remedy = "energy alone", "take the reserves away" + f" and {remedy}" * (case.scenarios > 1)
+        st.caption(f"Left out, as defined for {scope}: {', '.join(left_out)}. To compare, {remedy}.")
     return (*DEFAULT_SCHEMES, *(name for name in RIVALS if name in chosen and name in usable))
 
 
@@ -80,7 +81,7 @@ def choose_interval(interval: int) -> None:
 
 
 def focus_unit(market: Market, day: Run) -> int:
-    """The battery in the sidebar, or else the generator with the most LOC, or with the most revenue."""
+    """The battery in the sidebar, or else `unit_to_follow`."""
     if market.battery is not None:
         return market.case.unit_names.index(market.battery)
     return unit_to_follow(day)

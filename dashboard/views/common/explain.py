@@ -13,6 +13,9 @@ from dashboard.words.text import cents, difference, equals, money, number, plain
 from engine import Run
 from engine.arrays import Flags, Floats
 from engine.forecasts.random_days import planned_paths
+from engine.studies.merit_order import reserve_shifts
+
+from .explain_reserves import ReserveWords
 
 _MOST_MARGINAL = 2  # named, where lines split the price
 _MOST_WEIGHED = 3  # buses whose part of the energy price is written out
@@ -28,11 +31,21 @@ class Explanation:
         self.bus_price, self.most = plan.bus_price[0, interval], fleet.most_at(interval, 1)[0]
         self.no_mw, self.no_price = 1e-9 * fleet.typical_mw, 1e-10 * fleet.typical_price
         self.split = bool(np.ptp(self.bus_price) > self.no_price)
+        curves, self.for_reserve = fleet.curves, reserve_shifts(day.dispatch, interval)
+        fill = curves.fill(plan.power[:, interval : interval + 1])
+        self.bids = curves.marginal_cost(fill, interval).reshape(-1) * fleet.direction[curves.leg]
+        free = np.flatnonzero(self._free_steps()).tolist()
+        at_margin = {
+            int(fleet.owner[curves.leg[step]]): (int(curves.leg[step]), float(self.bids[step]))
+            for step in free
+        }
+        self.reserves = ReserveWords(day, interval, at_margin)
 
     def paragraphs(self, unit: int) -> list[str]:
         own = self.ramping(unit) if unit < self.fleet.generator_count else self.stored_energy(unit)
         return [
             f"**Who is marginal.** {self.who_is_marginal()}",
+            *self.reserves.paragraphs(unit),
             f"**Which limits bind.** {self.binding_limits()}",
             *self.congestion(unit),
             own,
@@ -44,8 +57,6 @@ class Explanation:
         stated = f"The energy price is {price(self.energy_price)}{self._weighing() if self.split else ''}."
         if imbalance := self._imbalance():
             return f"{stated} {imbalance}"
-        fill = curves.fill(plan.power[:, now : now + 1])
-        bids = curves.marginal_cost(fill, now).reshape(-1) * fleet.direction[curves.leg]
         # A generator held by its ramp from the interval before cannot move, wherever its output is.
         held = np.r_[np.abs(plan.ramp_dual[0, now]) > self.no_price, np.zeros(2 * fleet.storage_count, bool)]
         steps = np.flatnonzero(self._free_steps() & ~held[curves.leg])
@@ -57,7 +68,7 @@ class Explanation:
                 "prices would do, the tie rule chooses."
             )
         # Of the units at each price, the one whose own bid is nearest to it.
-        local = self.bus_price[fleet.leg_bus[curves.leg]]
+        bids, local = self.bids, self.bus_price[fleet.leg_bus[curves.leg]]
         nearest: dict[int, int] = {}
         for step in sorted(steps.tolist(), key=lambda step: abs(bids[step] - local[step])):
             nearest.setdefault(round(local[step] / self.no_price) if self.split else 0, step)
@@ -108,19 +119,23 @@ class Explanation:
             f" To leave that line's flow as it is, one more MW at bus {plain(names[dear])} takes {more:g} MW "
             f"more at bus {plain(names[high])} and {less:g} MW less at bus {plain(names[low])}: {more:g} × "
             f"{_factor(prices[high])} − {less:g} × {_factor(prices[low])} {sign} {money(prices[dear])}."
-        ) + "".join(map(self._held_by_its_ramp, movers.values()))
+        ) + "".join(map(self._beyond_its_bid, movers.values()))
 
-    def _held_by_its_ramp(self, leg: int) -> str:
+    def _beyond_its_bid(self, leg: int) -> str:
         if leg >= self.fleet.generator_count:
             return ""
         local, ramp = self.bus_price[self.fleet.bus[leg]], self.plan.ramp_price[0, self.interval, leg]
-        if abs(ramp) <= self.no_price:
-            return ""
-        return (
-            f" The {money(local)} is the {money(local + ramp)} that {plain(self.fleet.names[leg])} bids, "
-            f"{'less' if ramp > 0 else 'plus'} {money(abs(difference(local, local + ramp)))} "
-            "for its ramp limit."
+        bid = local + ramp - self.for_reserve[leg]
+        parts = " and ".join(
+            f"{'less' if part < 0 else 'plus'} {money(abs(part))} for its {what}"
+            for part, what in (
+                (difference(local, local + ramp), "ramp limit"),
+                (difference(local + ramp, bid), "reserve"),
+            )
+            if abs(part) > self.no_price
         )
+        name = plain(self.fleet.names[leg])
+        return f" The {money(local)} is the {money(bid)} that {name} bids, {parts}." if parts else ""
 
     def _imbalance(self) -> str:
         buses = self.fleet.grid.bus_names
@@ -138,21 +153,29 @@ class Explanation:
 
     def _marginal(self, leg: int, bid: float) -> str:
         fleet, bus, mw = self.fleet, self.fleet.leg_bus[leg], self.power[leg]
-        name, gap = plain(fleet.names[fleet.owner[leg]]), difference(self.bus_price[bus], bid)
+        name, with_room = plain(fleet.names[fleet.owner[leg]]), bid + self.for_reserve[fleet.owner[leg]]
+        gap, room = difference(self.bus_price[bus], with_room), self._room(difference(with_room, bid))
         name = f"At bus {plain(fleet.grid.bus_names[bus])}, {name}" if self.split else name
         if leg < fleet.generator_count:
             acts = f"runs at {number(mw)}" if mw >= 0 else f"buys {number(-mw)}"
             reason = f"{name} {acts} MW, between its limits, and bids {money(bid)}"
             if abs(gap) <= self.no_price:
-                return f"{reason}."
+                return f"{reason}.{room}"
             outcome = f"forces it to run more next interval, which costs {money(gap)}"
             if gap < 0:
                 outcome = f"lets it ramp higher next interval, which saves {money(-gap)}"
-            return f"{reason}. One more MW now {outcome}."
+            return f"{reason}. One more MW now {outcome}.{room}"
         selling = fleet.direction[leg] > 0
         acts = f"discharges {number(mw)} MW and offers" if selling else f"charges at {number(mw)} MW and bids"
         energy = f"the energy that it {'uses' if selling else 'stores'} for each MWh is worth {money(gap)}"
-        return f"{name} {acts} {money(bid)}, and {energy}."
+        return f"{name} {acts} {money(bid)}, and {energy}.{room}"
+
+    def _room(self, part: float) -> str:
+        if abs(part) <= self.no_price:
+            return ""
+        if part > 0:
+            return f" Each MW more that it gives takes room from reserve, which adds {money(part)}."
+        return f" Each MW more that it gives makes room for down reserve, which saves {money(-part)}."
 
     def binding_limits(self) -> str:
         fleet, now, near = self.fleet, self.interval, self.no_mw
@@ -177,6 +200,7 @@ class Explanation:
             ("Empty", batteries, lowest & (fleet.min_mwh == 0)),
             ("At the minimum SOC", batteries, lowest & (fleet.min_mwh != 0)),
         ]
+        groups += [(label, fleet.names, flags) for label, flags in self.reserves.limits()]
         groups.append(("Lines", fleet.grid.line_names, np.abs(self.plan.line_price[0, now]) > self.no_price))
         found = [f"{label}: {_named(units, flags)}." for label, units, flags in groups if flags.any()]
         return " ".join(found) or "None in this interval."
@@ -250,13 +274,19 @@ class Explanation:
     def in_the_stack(self, unit: int) -> list[str]:
         """How the merit order shifts the unit's bids, if it does."""
         own = self.plan.leg_prices(self.fleet)[0, self.interval, self.fleet.legs_of([unit])]
-        shifts = [difference(self.energy_price, tlmp) for tlmp in own]
+        room = self.for_reserve[unit]
+        shifts = [difference(self.energy_price, tlmp - room) for tlmp in own]
         moves = [
             f"{bid} stands {money(abs(shift))} {'higher' if shift > 0 else 'lower'}"
             for bid, shift in zip(("its offer", "its bid to charge"), shifts, strict=False)
             if abs(shift) > self.no_price
         ]
         why = "With every bid shifted so, supply meets demand at the energy price."
+        if abs(room) > self.no_price:
+            why = (
+                f"That counts {money(room, signed=True)} for the reserve profit that one more MW would "
+                f"{'cost' if room > 0 else 'earn'} it. {why}"
+            )
         return [f"**In the merit order** {' and '.join(moves)}. {why}"] if moves else []
 
     @property
@@ -271,6 +301,7 @@ class Explanation:
             return "the plan has no use for more, and energy left at the end of a window has no value"
         plan = self.plan.mapped(lambda array: array[:, now:]) if dispatched.one_shot else dispatched.plan(now)
         # Loss aside, the worth changes only where an SOC limit binds: down at the lower, up at the upper.
+        # Reserve draws those limits in, by the energy or the room that backs it.
         ahead = plan.soc_price[0, :, battery]
         change = np.r_[kept * ahead[1:], at_end] - ahead
         limits = np.flatnonzero(np.abs(change) > self.no_price)
@@ -279,6 +310,19 @@ class Explanation:
             return f"the operator counts {money(at_end)} for each MWh left at the end of the window{lost}"
         empties, when = change[limits[0]] < 0, self.clock.time(now + int(limits[0]) + 1)
         hedged = planned_paths(dispatched.case) > 1 and limits[0] > 0 and not dispatched.one_shot
+        for place, product in enumerate(self.fleet.products):
+            backing = plan.further["backing_price"][0, limits[0], place, battery]
+            if backing > self.no_price and empties == (product.sign > 0):
+                what, effect = (
+                    ("stored energy", "adds {} to") if empties else ("empty storage", "takes {} from")
+                )
+                rest = "; other limits, losses and later use make the rest"
+                return (
+                    f"{'in at least one scenario ' * bool(hedged)}its {what} at {when} limits its "
+                    f"{product.name} reserve, which {effect.format(money(backing))} each MWh"
+                    + rest
+                    * (cents(product.sign * backing) != cents(worth))
+                )
         before = self.plan.soc[0, now - 1, battery] if now else self.fleet.initial_mwh[battery]
         moves = np.ptp(np.r_[before, plan.soc[0, : limits[0] + 1, battery]]) > self.no_mw * self.fleet.hours
         low = "down to its minimum" if self.fleet.min_mwh[battery] else "empty"

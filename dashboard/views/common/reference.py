@@ -18,6 +18,9 @@ from .day import settled_day
 
 _LAST = "reference and its day"
 _SETTINGS = {
+    "reserve_up": "{} MW of up reserve",
+    "reserve_down": "{} MW of down reserve",
+    "reserve_minutes": "reserve within {} minutes",
     "window": "window {}",
     "forecast_error": "forecast error {}%",
     "noise": "demand noise {}%",

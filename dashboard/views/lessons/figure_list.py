@@ -23,11 +23,20 @@ def figures_of(case: Case) -> dict[str, Figure]:
         found["R-LMP, the uniform price"] = Figure("lmp", True, "price")
     if ahead:
         found["The day-ahead energy price"] = Figure("day_ahead/lmp", True, "price")
+    for product in case.products:
+        for words, key in (("price", "price"), ("shortfall (MW)", "shortfall_mw")):
+            found[f"The {product} reserve {words}"] = Figure(f"reserves/{product}/{key}", True, "reserve")
     for unit in sorted(case.units, key=lambda unit: isinstance(unit, Generator)):
         name, stores = unit.name, not isinstance(unit, Generator)
         table = "storage" if stores else "generators"
         for words, key, chart in _OF_A_BATTERY if stores else _OF_A_GENERATOR:
             found[f"{name}: {words}"] = Figure(f"{table}/{name}/{key}", True, chart, name)
+        for product in case.products:
+            path = f"{table}/{name}/reserve_{product}_mw"
+            found[f"{name}: {product} reserve (MW)"] = Figure(path, True, "reserve", name)
+            if stores:
+                path = f"{table}/{name}/tlmp_reserve_{product}"
+                found[f"{name}: TLMP for {product} reserve"] = Figure(path, True, "reserve", name)
         for words, key, _ in (_OF_A_BATTERY[:2] if stores else _OF_A_GENERATOR[:1]) * ahead:
             path = f"day_ahead/{table}/{name}/{key}"
             found[f"{name}: day-ahead {words}"] = Figure(path, True, "uplifts", name)
@@ -36,7 +45,7 @@ def figures_of(case: Case) -> dict[str, Figure]:
                 path = f"schemes/{scheme}/units/{name}/{key}"
                 found[f"{name}: {words} under {label}"] = Figure(path, False, chart, name)
     for scheme, label in _SCHEMES.items():
-        for words, key in _TOTALS:
+        for words, key in _TOTALS + [("Reserve payment", "reserve_payment")] * bool(case.products):
             found[f"{words} under {label}"] = Figure(f"schemes/{scheme}/{key}", False, "books")
     return found
 

@@ -73,7 +73,9 @@ class Lesson(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
     answer: float | str
     figure: str  # a path into `figures`, which gives the computed answer
     explanation: str
-    chart: Literal["price", "self-schedule", "books", "false-bid", "single-price", "output", "map", "uplifts"]
+    chart: Literal[
+        "price", "self-schedule", "books", "false-bid", "single-price", "output", "map", "uplifts", "reserve"
+    ]
     unit: str
     interval: int = Field(1, ge=1)  # of the map
     one_shot: bool = False
@@ -96,6 +98,8 @@ class Lesson(BaseModel, frozen=True, extra="forbid", allow_inf_nan=False):
             raise ValueError("the chart false-bid needs a [false_bid] table")
         if self.chart == "single-price" and self.single_price is None:
             raise ValueError("the chart single-price needs a single_price")
+        if self.chart == "reserve" and not self.case.products:
+            raise ValueError("the chart reserve needs a case with reserves")
         if self.chart == "map" and (self.case.network is None or self.interval > self.case.intervals):
             raise ValueError("the chart map needs a case with a network, and one of its intervals")
         if isinstance(self.answer, str) and self.options != next((one.choices for one in self.sliders), ()):

@@ -43,7 +43,12 @@ def _offers_and_demand(case: Case) -> None:
     days, colour, settled = RandomDays(case, [0]), colours.of_units(case), case.intervals
     beyond = np.empty(0) if case.demand.repeat else days.forecast(settled - 1)[0, 1:]
     demand, forecast = np.r_[days.realised[0], beyond], days.forecast(0)[0]
-    count, top = len(demand), _HEADROOM * max(demand.max(), forecast.max(), 0)
+    count = len(demand)
+    with_room = {
+        name: demand + (1 if name == "up" else -1) * np.resize(product.mw, count)
+        for name, product in case.products.items()
+    }
+    top = _HEADROOM * max(with_room.get("up", demand).max(), forecast.max(), 0)
     base, series = np.zeros(count), []
     for unit in sorted(case.generators, key=lambda unit: first_bid(unit.cost)):
         if base.min() < top:
@@ -55,6 +60,8 @@ def _offers_and_demand(case: Case) -> None:
             )
             base = series[-1].values
     series.append(Series(Style("Demand", colours.NEUTRAL), demand))
+    for name, mw in with_room.items():
+        series.append(Series(Style(f"With {name} reserve", colours.RESERVES[name], "dashed"), mw))
     if case.demand.forecasts_mw and not np.allclose(forecast[:count], demand[: len(forecast)]):
         series.append(Series(Style("First forecast", colours.NEUTRAL, "dashed"), forecast))
     elif case.demand.day_ahead_mw and not case.demand.forecasts_mw:

@@ -44,6 +44,7 @@ def _books(market: Market) -> None:
             f"R-LMP, of which {text.money(lmp.loc[0, unit])} is uplift, and "
             f"{text.money(tlmp.profit[0, unit])} under TLMP.** Consumers pay "
             f"{text.money(lmp.consumer_payment[0])} and {text.money(tlmp.consumer_payment[0])}."
+            + books.reserve_words(day, unit)
         )
         show(unit_profit_chart(day, unit))
         books.make_whole_note(day, unit)

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 import charts
-from charts import Panel, Series, Style, colours
+from charts import Panel, Series, Style, colours, reserves
 from charts.clock import Clock
 from charts.day import faint, net_output, own_price, soc_series, unit_colour
 from charts.schemes import scheme_style
@@ -82,11 +82,15 @@ def _charts(day: Run, before: Run | None, clock: Clock, unit: int, scheme: str, 
     if before:
         prices.append(Series(faint(price), own_price(before, unit, scheme)))
         schedules.append(Series(faint(dispatched), net_output(before)[:, unit]))
+    for product, paid in reserves.own_prices(day, unit, scheme).items():
+        prices.append(Series(reserves.price_style(product), paid))
     panels = [
         Panel("Price ($/MWh)", prices, 90),
         Panel("Output (MW)", schedules, 90),
         Panel("Gain ($)", dollars, 90),
     ]
+    if room := reserves.held_and_wished(day, unit, found.schedule, dispatched, wished):
+        panels.insert(2, Panel(reserves.RESERVE_MW, room, 70))
     if (battery := unit - len(day.case.generators)) >= 0:
         storage, soc = day.case.storage[battery], day.dispatch.binding.soc[0, :, battery]
         levels = [
@@ -102,7 +106,8 @@ def _charts(day: Run, before: Run | None, clock: Clock, unit: int, scheme: str, 
 def _in_words(day: Run, clock: Clock, unit: int, scheme: str, found: Regret) -> str:
     name, label = text.plain(day.case.unit_names[unit]), SCHEMES[scheme].label
     if text.is_zero(loc := day.books[scheme].loc[0, unit]):
-        same = text.is_zero(np.abs(found.schedule["mw"] - net_output(day)[:, unit]).max())
+        apart = np.abs(found.schedule["mw"] - net_output(day)[:, unit]).max()
+        same = text.is_zero(max(apart, reserves.apart_mw(day, unit, found.schedule)))
         lines = "The lines coincide." if same else "The dashed line earns just the same."
         said = f"**At {label}, {name} can do no better than to follow dispatch.** {lines}"
         return said + _TLMP_AT_GIVEN_PRICES * (scheme == "tlmp")
@@ -113,18 +118,34 @@ def _in_words(day: Run, clock: Clock, unit: int, scheme: str, found: Regret) -> 
         [found.schedule[leg] for leg in (("discharge_mw", "charge_mw") if is_battery else ("mw",))]
     )
 
-    def doing(legs: Floats) -> str:
+    awards, for_room = reserves.held(day, unit), reserves.own_prices(day, unit, scheme)
+
+    def parting(interval: int) -> dict[str, str]:
+        """The products of which it would hold another amount, and their keys in a schedule."""
+        return {
+            product: key
+            for product, key in zip(for_room, awards, strict=True)
+            if not text.is_zero(found.schedule[key][interval] - awards[key][interval])
+        }
+
+    def prices(interval: int) -> str:
+        others = (f"{text.money(for_room[one][interval])} for {one} reserve" for one in parting(interval))
+        return " and ".join([text.price(price[interval]), *others])
+
+    def doing(power: Floats, room: dict[str, Floats], interval: int) -> str:
+        moves = zip(("discharge", "charge"), map(text.number, power[interval]), strict=False)
+        said = " and ".join(f"{verb} {mw} MW" for verb, mw in moves if mw != "0") or "wait"
         if not is_battery:
-            return f"run at {text.number(legs[0])} MW"
-        moves = zip(("discharge", "charge"), map(text.number, legs), strict=True)
-        return " and ".join(f"{verb} {mw} MW" for verb, mw in moves if mw != "0") or "wait"
+            said = f"run at {text.number(power[interval, 0])} MW"
+        holds = [f"{text.number(room[key][interval])} MW {one}" for one, key in parting(interval).items()]
+        return f"{said} and hold {' and '.join(holds)}" if holds else said
 
     counts = np.array([not text.is_zero(amount) for amount in gain])
     wins, losses = counts & (gain > 0), counts & (gain < 0)
     hours = [
         f"- **{clock.time(interval)}, {text.money(gain[interval], signed=True)}.** At "
-        f"{text.price(price[interval])} it would {doing(wished[interval])}, but is told to "
-        f"{doing(told[interval])}."
+        f"{prices(interval)} it would {doing(wished, found.schedule, interval)}, but is told to "
+        f"{doing(told, awards, interval)}."
         for interval in np.argsort(-gain, kind="stable")[:_MOST_NAMED].tolist()
         if wins[interval]
     ]

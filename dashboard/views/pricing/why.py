@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 import charts
+from charts import reserves
 from charts.day import bus_price, faint_prices, net_output, one_interval, own_price, price_series
 from charts.merit import merit_chart
 from dashboard.drawing.show import show
@@ -42,6 +43,11 @@ of the ramp from $t$ to $t+1$. All come from the window solved at $t$.
 _WITH_A_NETWORK = r"""
 On a network a unit's $\lambda_t$ is that of its bus: the energy price plus the congestion part.
 """
+_WITH_RESERVES = r"""
+A MW of reserve is paid the reserve price $\rho_t$. TLMP pays a battery $\rho_t - \beta_t b / h$, where
+$b$ is the MWh that must stand behind a MW, $\beta$ their shadow price, and $h$ the hours in an interval.
+This is not in the paper.
+"""
 
 
 def draw(market: Market) -> None:
@@ -52,7 +58,11 @@ def draw(market: Market) -> None:
     ).open or "rivals" in link.current().values:
         with more:
             schemes = chosen_schemes(market.case)
-            st.markdown(_EQUATIONS + _WITH_A_NETWORK * bool(market.case.network))
+            st.markdown(
+                _EQUATIONS
+                + _WITH_A_NETWORK * bool(market.case.network)
+                + _WITH_RESERVES * bool(market.case.products)
+            )
     day, before = settled_day(market, schemes), reference_day(market)
     with words:
         with st.container(horizontal=True, gap="medium"):
@@ -65,7 +75,7 @@ def draw(market: Market) -> None:
         draw_pin(before)
     with pictures, st.container(gap=None):
         series, marked = price_series(day, unit) + faint_prices(before, unit), one_interval(interval)
-        height = 205 if market.case.network is None else 235  # for a longer legend
+        height = 235 if market.case.network or market.case.products else 205  # for a longer legend
         show(
             charts.timeline("Prices", "Price ($/MWh)", market.clock, series, marked, height, clickable=True),
             choose_interval,
@@ -75,7 +85,16 @@ def draw(market: Market) -> None:
 
 
 def _telling_interval(day: Run, unit: int) -> int:
-    """While the unit trades: where all parts of its TLMP show, or else where they add up to most."""
+    """While the unit trades: where all parts of its TLMP show, or else where they add up to most.
+
+    Reserve comes first: where the unit holds some, at its largest SOC part or else at its highest price.
+    """
+    awards = reserves.held(day, unit).values()
+    uniform, its = (reserves.own_prices(day, unit, scheme).values() for scheme in DEFAULT_SCHEMES)
+    for prices in (map(np.subtract, uniform, its), uniform):
+        shown = np.round(sum((mw > 0) * price for mw, price in zip(awards, prices, strict=True)), 6)
+        if shown.any():
+            return int(shown.argmax())
     congestion = bus_price(day, unit) - day.dispatch.binding.energy_price[0]
     own, trades = own_price(day, unit) - bus_price(day, unit), net_output(day)[:, unit] != 0
     both, total = np.round(trades * np.abs([np.minimum(abs(own), abs(congestion)), own + congestion]), 6)

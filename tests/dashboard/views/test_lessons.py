@@ -43,6 +43,11 @@ TRIED = [
     ("liars-profit", [4, 20], [50, 40]),
     ("bus-pays-115", [320, 100], [40, 40]),
     ("bus-pays-115", [240, 200], [40, 2 * 40 - 25]),
+    ("reserve-price", [200, 17], [0, 17]),  # G2 runs at 200 MW, and has room for the 10 that G3 cannot hold
+    ("reserve-price", [250, 10], [20 - 10, 20]),
+    ("ramp-product", [200, 420], [20 * (30 - 25), 0]),  # G2 starts at 70 MW, and cannot fall below 20
+    # G2 starts at 0 and reaches 50 MW. At the cap it would rather run 500, having run 450 at a loss of 5.
+    ("ramp-product", [100, 580], [450 * (1000 - 30) - 450 * 5, 0]),
 ]
 
 
