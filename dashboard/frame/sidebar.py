@@ -74,20 +74,7 @@ def _case_choice(base: Case) -> str:
     if own_case() is not None:
         labels[OWN] = "Your own case"
     about = text.plain(base.description[:_MOST_DESCRIBED]) or None
-
-    def suffix() -> str:
-        """The own case has a widget of its own, so that an echo differs from a choice."""
-        return " own" * (link.current().values.get("example") == OWN)
-
-    def choose(new: str) -> None:
-        # After an edit or its undoing, a second click can bring the old widget's value back.
-        if new != name or suffix() == drawn_as:
-            open_case(new)
-
-    drawn_as = suffix()
-    name: str = controls.choice(
-        "example", "Case", labels, EXAMPLES[0], store=choose, suffix=drawn_as, help=about
-    )
+    name: str = controls.choice("example", "Case", labels, EXAMPLES[0], store=open_case, help=about)
     return name
 
 

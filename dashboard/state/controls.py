@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from . import link, quick_moves
+from .mirror import mirror
 
 Value = TypeVar("Value")
 Widget = Callable[..., Any]
@@ -82,7 +83,6 @@ def choice(
     default: str | None,
     widget: Widget = st.selectbox,
     store: Callable[[str], None] | None = None,
-    suffix: str = "",
     **options: Any,
 ) -> Any:
     """`choices` maps the text in the link to the text on the page. `store` takes over saving a new choice."""
@@ -94,7 +94,7 @@ def choice(
         options["index"] = None if value is None else texts.index(value)
     else:
         options["value" if widget == st.select_slider else "default"] = value
-    bound = _bound(key, value, default, str, store, suffix=suffix)
+    bound = _bound(key, value, default, str, store)
     widget(label, texts, format_func=choices.get, **bound, **options)
     return value
 
@@ -155,15 +155,8 @@ def _bound(
     after: Callable[[], None] | None = None,
     suffix: str = "",
 ) -> dict[str, Any]:
-    name = key + suffix
-
-    def changed() -> None:
-        new, state = st.session_state[name], link.current()
-        # A second click can leave before the answer to the first arrives, and so bring the old value back.
-        if name in state.overruled and state.overruled.pop(name) == new and link.address_bar_lags(state):
-            state.edited = True
-            return
-        state.moved = (key, suffix)
+    def take(new: Any) -> None:
+        state = link.current()
         if link.is_setting(key):
             state.hold_view()
         if store:
@@ -175,15 +168,7 @@ def _bound(
         if after:
             after()
 
-    if name not in st.session_state:  # a browser that reconnects may still hold another value
-        st.session_state[name] = value
-    elif st.session_state[name] != value:  # the link changed under the widget
-        # A hidden twin is left behind. Set amid quick moves, it would send its old value back as a move.
-        moved = link.current().moved
-        if moved is None or moved[0] != key or moved[1] == suffix:
-            link.current().overruled[name] = st.session_state[name]
-            st.session_state[name] = value
-    return {"key": name, "on_change": changed}
+    return mirror(key + suffix, value, take)
 
 
 def one_of(texts: list[str]) -> Callable[[str], str]:

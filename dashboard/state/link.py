@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 VERSION = "1"
 CASE_KEYS = ("example", "case", "clock")
@@ -53,6 +54,7 @@ _KEYS.add(PROJECTOR)
 _PACKED = {"own": "The lesson in it", "case": "The case in it"}
 _FURTHER_BATTERY = re.compile(rf"({'|'.join(BATTERY_KEYS)})\.[1-9][0-9]{{0,3}}")
 _MOST_VALUES = 200
+_MOST_UNDER_WAY = 50  # addresses that the browser may not have yet
 _stand_in = threading.local()  # not in the session, where an interrupted run could leave it
 
 
@@ -63,9 +65,8 @@ class Link:
     ignored: list[str] = field(default_factory=list)
     from_outside: bool = False  # the values came with an address that this session did not write
     edited: bool = False  # by a control, since the address bar was last written
-    moved: tuple[str, str] | None = None  # that control's key, and which of the key's widgets it is
     held: dict[str, str] = field(default_factory=dict)  # what was in view when a setting changed
-    overruled: dict[str, object] = field(default_factory=dict)  # by widget, its value before the link changed
+    addresses: list[dict[str, str]] = field(default_factory=list)  # the browser's last, and those sent since
 
     def set(self, key: str, text: str | None) -> None:
         """None goes back to the default."""
@@ -131,23 +132,31 @@ def standing_in(other: Link) -> Iterator[None]:
 
 
 def read_address_bar() -> Link:
-    """The address rules, except right after a control was used: the browser's copy may then lag."""
-    link = current()
+    """The address rules, unless the link has changed since the browser sent it."""
+    link, address = current(), st.query_params.to_dict()
     link.shown, link.ignored, link.from_outside = {}, [], False
-    if not link.edited:
+    if address in link.addresses[:-1] and address != link.addresses[-1] and _comes_from_a_widget():
+        link.addresses, link.edited = link.addresses[link.addresses.index(address) :], True
+    elif not link.edited:
         values, link.ignored = parse({key: st.query_params.get_all(key) for key in st.query_params})
         link.values, link.from_outside, link.held = values, values != link.values, {}
+        link.addresses = [address]
     return link
 
 
-def address_bar_lags(link: Link) -> bool:
-    return st.query_params.to_dict() != link.query()
+def _comes_from_a_widget() -> bool:
+    """Back and a page's links may ask for an earlier address too, but they send no widget's value."""
+    context = get_script_run_ctx()
+    return context is not None and bool(context.session_state.get_widget_states())
 
 
 def write_address_bar(link: Link) -> None:
-    if address_bar_lags(link):
-        st.query_params.from_dict(link.query())
-    link.edited, link.moved = False, None
+    query = link.query()
+    if link.addresses[-1:] != [query]:
+        link.addresses = [*link.addresses[-_MOST_UNDER_WAY:], query]
+    if st.query_params.to_dict() != query:
+        st.query_params.from_dict(query)
+    link.edited = False
 
 
 def spelled_out(values: Mapping[str, str]) -> dict[str, str]:

@@ -3,13 +3,26 @@ from urllib.parse import parse_qsl
 
 import pyarrow as pa
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.element_tree import WidgetList
 
 from benchmarks.server import ROOT
 from dashboard.frame.page import PAGES
+from dashboard.state.mirror import MARK
 from engine import Case
 from engine.case.packing import pack
 
 HOSTILE_NAME = "**b** <i>$x$</i> :smile: [a](b) -> 'q\" \\"
+
+
+def _named(widgets, key):
+    """`app.slider("window")` also finds a widget that has replaced the first of that name."""
+    for widget in widgets:
+        if widget.key and key in (widget.key, widget.key.rpartition(MARK)[0]):
+            return widget
+    raise KeyError(key)
+
+
+WidgetList.__call__ = _named
 
 
 def open_page(page, query="", case=None):

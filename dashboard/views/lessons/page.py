@@ -8,6 +8,7 @@ import streamlit as st
 
 from dashboard.state import controls, link
 from dashboard.state.market import Market
+from dashboard.state.mirror import mirror
 from dashboard.views import homework
 from dashboard.views.common.many_days import offering
 from dashboard.words import text
@@ -82,16 +83,14 @@ def _contents(chapters: dict[str, dict[str, str]], chosen: str) -> None:
         rows.append(("title", st.pills, {name: text.plain(title) for name, title in titles.items()}, chosen))
     with st.container(horizontal=True, gap="small"):
         for key, widget, labels, value in rows:
-            st.session_state[key] = value
             widget(
                 f"Lessons by {key}",
                 list(labels),
                 format_func=labels.get,
-                key=key,
-                on_change=lambda key=key: _open(st.session_state[key]),
                 required=True,
                 label_visibility="collapsed",
                 wrap=True,
+                **mirror(key, value, _open),
             )
 
 

@@ -18,6 +18,7 @@ from dashboard.frame.page import page_link
 from dashboard.state import controls, link, network_settings
 from dashboard.state.controls import round_up
 from dashboard.state.market import Market, open_case
+from dashboard.state.mirror import mirror
 from dashboard.state.network_settings import BATTERY_BUS, LINE_LIMIT
 from dashboard.words import text
 from dashboard.words.glossary import TERMS
@@ -120,14 +121,11 @@ def _line_controls(market: Market, flows: Flows, interval: int) -> int | None:
     top = min(round_up(ample if is_open or not own else 2 * own), limits.MAX_MW)
     default = top if is_open else own
     value = default if now == own else now
-    key = f"limit of line {number}"
 
-    def moved() -> None:
-        mw = st.session_state[key]
+    def moved(mw: float) -> None:
         network_settings.store(LINE_LIMIT, number, None if mw == default else mw)
         _hold_view(interval, number)
 
-    st.session_state[key] = value
     about = "The top of the scale is the case's own limit, or none." if is_open else ""
     both_ways = line.reverse_limit_mw is None
     st.slider(
@@ -136,9 +134,8 @@ def _line_controls(market: Market, flows: Flows, interval: int) -> int | None:
         max(top, value or 0.0),
         step=round_up(top / 100),
         format="%g",
-        key=key,
-        on_change=moved,
         help=about or None,
+        **mirror(f"limit of line {number}", value, moved),
     )
     if not both_ways:
         st.caption(f"Towards {ends[0]} its limit is {text.number(-least)} MW. {_CHANGE_IT}")
@@ -151,18 +148,15 @@ def _battery_control(market: Market, interval: int, line: int | None) -> None:
         query = link.current().query() | {"data_view": "network"}
         page_link("Your data", "Add a battery to move", query, icon=":material/arrow_forward:")
         return
-    battery, key = names.index(market.battery), "bus of the battery"
+    battery = names.index(market.battery)
 
-    def moved() -> None:
-        bus = st.session_state[key]
+    def moved(bus: str) -> None:
         is_own = bus == market.base.storage[battery].bus
         network_settings.store(BATTERY_BUS, battery, None if is_own else network.bus_numbers()[bus] + 1)
         _hold_view(interval, line)
 
-    st.session_state[key] = market.case.storage[battery].bus
-    st.selectbox(
-        f"Bus of {text.plain(market.battery)}", list(network.bus_numbers()), key=key, on_change=moved
-    )
+    bound = mirror("bus of the battery", market.case.storage[battery].bus, moved)
+    st.selectbox(f"Bus of {text.plain(market.battery)}", list(network.bus_numbers()), **bound)
 
 
 def _undo_button(market: Market) -> None:

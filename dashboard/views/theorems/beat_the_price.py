@@ -14,6 +14,7 @@ from charts.day import one_interval
 from charts.schemes import scheme_style
 from dashboard.drawing.show import show
 from dashboard.state import controls, link
+from dashboard.state.mirror import mirror
 from dashboard.views.common.day import chosen_interval
 from dashboard.words import text
 from engine import Run, limits
@@ -41,12 +42,12 @@ def draw(day: Run, clock: Clock, witness: Witness) -> None:
         yours[list(by_hand)] = list(by_hand.values())
         interval = chosen_interval(clock, "Set the price from", witness.interval, key="hand_interval")
 
-        def changed() -> None:
-            link.current().set("by_hand", _write(by_hand | {interval: st.session_state.hand_price}))
+        def changed(price: float) -> None:
+            link.current().set("by_hand", _write(by_hand | {interval: price}))
 
-        st.session_state.hand_price = float(np.clip(yours[interval], -limits.MAX_PRICE, limits.MAX_PRICE))
+        shown = float(np.clip(yours[interval], -limits.MAX_PRICE, limits.MAX_PRICE))
         bounds = (-limits.MAX_PRICE, limits.MAX_PRICE)
-        st.number_input("to ($/MWh)", *bounds, step=0.5, key="hand_price", on_change=changed)
+        st.number_input("to ($/MWh)", *bounds, step=0.5, **mirror("hand_price", shown, changed))
         st.button(
             "Clear my prices", on_click=link.current().set, args=("by_hand", None), disabled=not by_hand
         )

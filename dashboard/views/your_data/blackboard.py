@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard.frame.page import PAGES
 from dashboard.state import link
 from dashboard.state.market import Market
+from dashboard.state.mirror import mirror
 from dashboard.words import text
 from engine import Case, InputError, limits
 from engine.case import adjust
@@ -60,24 +61,26 @@ def _demand(case: Case) -> None:
     boxes = desk.current().boxes
     typed = boxes.refused.get(desk.demand_of(case)) or boxes.taken.get(desk.demand_of(case))
     shown = typed or (Typed("", "") if demand == EMPTY.demand else written(case))
-    for key, value in ((_DEMAND, shown.demand), (_FORECASTS, shown.forecasts), (_WINDOW, case.window)):
-        if st.session_state.get(key) != value:  # to set it always would wipe what is being typed
-            st.session_state[key] = value
+    values = {_DEMAND: shown.demand, _FORECASTS: shown.forecasts, _WINDOW: case.window}
+
+    def take(_: object) -> None:
+        mw, forecasts, window = (st.session_state.get(bound[name]["key"], values[name]) for name in values)
+        _take(Typed(mw, forecasts), window)
+
+    bound = {name: mirror(name, value, take) for name, value in values.items()}
     first, second, third = st.columns([2, 2, 3])
     first.text_area(
         f"Demand (MW), {word} by {word}",
-        key=_DEMAND,
-        on_change=_take,
         placeholder="Such as 420 590 590, or paste a row or a column",
         height=68,
+        **bound[_DEMAND],
     )
-    first.number_input(f"Window ({word}s)", 1, limits.MAX_WINDOW, key=_WINDOW, on_change=_take)
+    first.number_input(f"Window ({word}s)", 1, limits.MAX_WINDOW, **bound[_WINDOW])
     second.text_area(
         "Forecasts (MW), a line for each window",
-        key=_FORECASTS,
-        on_change=_take,
         placeholder=f"Each line starts with its own {word}:\n420 600\n590 590\nBlank: no given forecasts",
         height=152,
+        **bound[_FORECASTS],
     )
     if case.intervals + case.window <= _MOST_TABULATED:
         third.dataframe(_windows(case), placeholder="", height=180, alt="What each window sees, in MW")
@@ -122,17 +125,17 @@ def _randomness(case: Case) -> None:
         st.caption("Nothing random is added." + f" Forecasts {source}." * (demand.forecasts_mw is None))
 
 
-def _take() -> None:
-    current, state = desk.current(), st.session_state
-    market, boxes, typed = current.market, current.boxes, Typed(state[_DEMAND], state[_FORECASTS])
+def _take(typed: Typed, window: int) -> None:
+    current = desk.current()
+    market, boxes = current.market, current.boxes
     before = desk.demand_of(market.case)
     try:
-        case = with_typed(market.case, typed, state[_WINDOW])[0]
+        case = with_typed(market.case, typed, window)[0]
     except InputError:
         if typed != Typed("", "") or market.case.demand != EMPTY.demand:
             boxes.refused[before] = typed
-        if state[_WINDOW] != market.case.window:
-            current.accept("the new window", adjust.with_window(market.case, state[_WINDOW]))
+        if window != market.case.window:
+            current.accept("the new window", adjust.with_window(market.case, window))
             if before in boxes.refused:
                 boxes.refused[desk.demand_of(current.market.case)] = boxes.refused.pop(before)
         return

@@ -46,7 +46,7 @@ def test_the_sidebar_and_the_phones_bar_agree_after_a_resize_either_way(visit, s
     slider(page, "Battery (MWh)").press("ArrowRight")
     expect(page).to_have_url(re.compile("max_soc=20.8"))
     resize(page, LAPTOP)
-    expect(page.locator(".st-key-max_soc input")).to_have_value("20.8")
+    expect(page.locator("[class*=st-key-max_soc]:not([class*=again]) input")).to_have_value("20.8")
     expect(page).to_have_url(re.compile("max_soc=20.8"))
 
 

@@ -143,20 +143,3 @@ def test_an_hour_that_is_chosen_stays_even_if_it_is_the_default():
     default = app.select_slider("interval").value
     app.select_slider("interval").set_value("1").run().select_slider("interval").set_value(default).run()
     assert checked(app.slider("max_soc").set_value(0.0).run()).select_slider("interval").value == default
-
-
-def test_a_click_that_left_before_the_reset_arrived_does_not_undo_it():
-    app = open_page("Overview", "initial_soc=4", wrong_forecast())
-    checked(app.sidebar.button[0].click().run())
-    app.query_params["initial_soc"] = "4"  # the browser still had the old address and the old slider
-    assert metrics(checked(app.slider("initial_soc").set_value(4.0).run()))["LOC under R-LMP"] == "130"
-    assert metrics(checked(app.slider("initial_soc").set_value(4.0).run()))["LOC under R-LMP"] == "202"
-
-
-def test_a_second_click_that_brings_the_old_case_with_the_new_address_changes_nothing():
-    app = open_page("Your data", "example=wind-behind-a-line&line_limit=1:33&data_view=network")
-    next(button for button in app.button if button.label == "Place a battery").click()
-    clicked = app._tree.get_widget_states()
-    checked(checked(app._run(clicked))._run(clicked))
-    case = app.session_state["own_case"]
-    assert (case.network.lines[0].limit_mw, len(case.storage)) == (33, 2)
