@@ -180,7 +180,7 @@ def test_a_lessons_links_open_its_market(name):
     assert len(to_market) >= 2
     for one in to_market:
         app = open_page(one.label.removeprefix("This market in "), one.query_string)
-        assert (app.selectbox("example own").value, words(app.warning)) == ("own", "")
+        assert (app.selectbox("example").value, words(app.warning)) == ("own", "")
         assert charts(app)
 
 
