@@ -10,16 +10,24 @@ from collections.abc import Sequence
 from engine import Case
 from engine.system.fleet import Fleet
 
+_PER_PRODUCT = 3
+
 
 def memory(case: Case, days: int) -> float:
     """For having the dispatch of this many days at once, with the arrays that settle it. 4 MB count as 1."""
     steps = sum(1 + len(unit.cost_steps) for unit in case.generators)
     steps += sum(2 + len(unit.discharge_steps) + len(unit.charge_steps) for unit in case.storage)
     grid = len(case.network.buses) + len(case.network.lines) if case.network else 0
-    return 8 * days * case.intervals * (10 * steps + 3 * grid) / 4e6
+    awards = len(case.products) * len(case.units)
+    return 8 * days * case.intervals * (10 * steps + 3 * grid + 6 * awards) / 4e6
 
 
 def weight(case: Case, days: int = 1, schemes: Sequence[str] = (), one_shot: bool = False) -> float:
+    # Each product adds a column and a row for every unit, and LOC then needs a solver.
+    return (1 + _PER_PRODUCT * len(case.products)) * _of_energy(case, days, schemes, one_shot)
+
+
+def _of_energy(case: Case, days: int, schemes: Sequence[str], one_shot: bool) -> float:
     fleet, intervals, window = Fleet(case), case.intervals, case.window_length(0)
     curves, paths = fleet.curves, case.scenarios if case.demand.forecast_error else 1
     width, factor = len(curves.leg) + fleet.storage_count + 2, 30 if curves.curved else 1

@@ -1,4 +1,4 @@
-"""Can a smarter operator fix R-LMP? The same days under five ways of looking ahead."""
+"""Can a smarter operator fix R-LMP? The same days under other ways of looking ahead, and with reserves."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import pandas as pd
 
 from .. import limits
 from ..arrays import Floats
-from ..case.adjust import battery_named, with_end_value, with_scenarios, with_window
+from ..case.adjust import battery_named, with_end_value, with_reserve, with_scenarios, with_window
 from ..case.arguments import checked
 from ..case.model import Case
 from ..clearing.rolling import dispatch
@@ -23,7 +23,10 @@ from .moments import Moments
 
 DEFAULT_DAYS = 50
 END_VALUES = 8  # tried, besides the case's own
+SIGNIFICANT = 2  # standard errors
 _MORE_SCENARIOS = 4
+_RESERVE_SHARE, _RESERVE_MINUTES = 0.1, 10  # of peak demand; the usual time for spinning reserve
+_ROUNDING = 1e-9
 _DEAR = 90  # the percentile of prices that bounds a useful end value; a spike must not
 
 
@@ -35,17 +38,20 @@ class Operator:
     loc: dict[str, Floats]  # by scheme: of the battery, or of all units in a case without one
     uplift: dict[str, Floats]  # by scheme: of all units
     cost: Floats  # bid-in, with shortage and surplus
+    consumer_payment: Floats  # under R-LMP
+    priced: Floats  # the share of intervals in which some reserve has a price
+    short: Floats  # and of those in which some falls short
 
 
 @dataclass(frozen=True)
 class Operators:
     days: int
     unit: str | None
-    operators: dict[str, Operator]  # as_is, longer_window, end_value (with a battery), scenarios, together
+    operators: dict[str, Operator]
 
     def frame(self) -> pd.DataFrame:
-        """One row per operator: means a day, with standard errors. A `change` is from `as_is`, day by day."""
-        first, rows = self.operators["as_is"], []
+        """One row per operator: means a day, with standard errors. A `change` is from the first row."""
+        first, rows = next(iter(self.operators.values())), []
         for name, one in self.operators.items():
             figures = {f"{scheme}_loc": values for scheme, values in one.loc.items()}
             figures |= {f"{scheme}_uplift": values for scheme, values in one.uplift.items()}
@@ -53,6 +59,10 @@ class Operators:
                 "cost": one.cost,
                 "cost_change": one.cost - first.cost,
                 "lmp_loc_change": one.loc["lmp"] - first.loc["lmp"],
+                "consumer_payment": one.consumer_payment,
+                "consumer_payment_change": one.consumer_payment - first.consumer_payment,
+                "priced": one.priced,
+                "short": one.short,
             }
             row: dict[str, object] = {"operator": name}
             for figure, values in figures.items():
@@ -91,11 +101,7 @@ def smarter_operators(
     end_values = _end_values(case, battery, solver)
     parts = weighted_parts(progress, [1 + len(end_values), 2 + 2 * len(end_values), 10, 30])
 
-    def operator(one: Case, part: Progress | None) -> Operator:
-        job = partial(_figures, one, battery, solver)
-        *by_scheme, cost = np.hstack(list(map_chunks(job, day_chunks(one, days, solver), executor, part)))
-        loc, uplift = (dict(zip(DEFAULT_SCHEMES, by_scheme[first::2], strict=True)) for first in (0, 1))
-        return Operator(one, loc, uplift, cost)
+    operator = partial(_operator, days, battery, solver, executor)
 
     def plain_and_best(one: Case, part: Progress | None) -> tuple[Operator, Operator]:
         cases = dict.fromkeys([one, *(with_end_value(one, battery, value) for value in end_values)])
@@ -107,6 +113,53 @@ def smarter_operators(
     operators["scenarios"] = operator(hedged, parts[2])
     operators["together"] = operator(with_more_scenarios(far_and_valued.case), parts[3])
     return Operators(days, battery, operators)
+
+
+def requirements_to_try(case: Case) -> dict[str, Case]:
+    """The case with no reserves, and then with its own. One that has none gets two usual products in turn."""
+    if case.products:
+        return {"none": case.replace(reserves=None), "as_is": case}
+    mw, cases = np.array(case.demand.mw), {"none": case}
+    sizes = {
+        "ramping": (np.diff(mw).max(initial=0.0), None),
+        "reserve": (_RESERVE_SHARE * np.abs(mw).max(), _RESERVE_MINUTES),
+    }
+    for name, (size, minutes) in sizes.items():
+        if size > 0:
+            cases[name] = with_reserve(case, "up", min(float(f"{size:.2g}"), limits.MAX_MW), minutes=minutes)
+    return cases
+
+
+@checked
+def reserve_operators(
+    case: Case,
+    days: int = DEFAULT_DAYS,
+    *,
+    unit: str | None = None,
+    solver: str = "highs",
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Operators:
+    """Each of `requirements_to_try`, on the days of `smarter_operators`."""
+    battery = battery_named(case, unit).name if case.storage or unit is not None else None
+    cases, operator = requirements_to_try(case), partial(_operator, days, battery, solver, executor)
+    found = map(operator, cases.values(), equal_parts(progress, len(cases)))
+    return Operators(days, battery, dict(zip(cases, found, strict=True)))
+
+
+def _operator(
+    days: int,
+    battery: str | None,
+    solver: str,
+    executor: Executor | None,
+    case: Case,
+    progress: Progress | None,
+) -> Operator:
+    job = partial(_figures, case, battery, solver)
+    chunks = map_chunks(job, day_chunks(case, days, solver), executor, progress)
+    *by_scheme, cost, priced, short = np.hstack(list(chunks))
+    loc, uplift, paid = (dict(zip(DEFAULT_SCHEMES, by_scheme[first::3], strict=True)) for first in range(3))
+    return Operator(case, loc, uplift, cost, paid["lmp"], priced, short)
 
 
 def _end_values(case: Case, battery: str | None, solver: str) -> list[float]:
@@ -123,9 +176,17 @@ def _end_values(case: Case, battery: str | None, solver: str) -> list[float]:
 
 
 def _figures(case: Case, battery: str | None, solver: str, days: range, progress: Progress | None) -> Floats:
-    """As [figure, day]: each scheme's LOC and uplift, then the cost."""
+    """As [figure, day]: each scheme's LOC, uplift and consumer payment, then the cost and the two shares."""
     dispatched, rows = dispatch(case, days, solver=solver, progress=progress), []
     for scheme in DEFAULT_SCHEMES:
         books = price_and_settle(dispatched, scheme)[1]
         rows += [books.loc[:, case.unit_names.index(battery)] if battery else books.uplift, books.uplift]
-    return np.array([*rows, dispatched.binding.bid_cost(dispatched.fleet)])
+        rows.append(books.consumer_payment)
+    fleet, plan, shares = dispatched.fleet, dispatched.binding, [np.zeros(len(days))] * 2
+    if fleet.products:
+        least = {
+            "reserve_price": _ROUNDING * fleet.typical_price,
+            "shortfall_mw": _ROUNDING * fleet.typical_mw,
+        }
+        shares = [(plan.further[name] > zero).any(axis=2).mean(axis=1) for name, zero in least.items()]
+    return np.array([*rows, plan.bid_cost(fleet), *shares])

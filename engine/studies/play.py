@@ -69,6 +69,8 @@ def why_unplayable(case: Case) -> str | None:
         return "it has no battery"
     if case.intervals > MOST_INTERVALS:
         return f"it has {case.intervals:,} intervals, and the limit is {MOST_INTERVALS}"
+    if case.products:
+        return "it holds reserves, and a player's moves and score are energy alone"
     return None
 
 

@@ -19,7 +19,7 @@ from dashboard.views.common import books
 from dashboard.views.common.day import show_notices, usable_schemes
 from dashboard.views.common.many_days import chosen_days, note_what_is_left_out, offering
 from dashboard.words import text
-from engine import study
+from engine import Case, study
 from engine.forecasts.random_days import RandomDays
 from engine.pricing import SCHEMES
 
@@ -76,12 +76,18 @@ def _all_schemes(market: Market) -> None:
         )
         show(uplift_by_scheme(found, legend=False))
         books.totals_table(totals)
-        st.caption(
-            "The paper names PMP, CMP and MLMP without defining them. The glossary, under Lessons, has ours."
-            if len(schemes) == len(SCHEMES)
-            else "PMP, CMP and MLMP are defined for one forecast. Set the scenarios to 1 to see them."
-        )
+        st.caption(_about_rivals(case))
         show_notices(found.notices)
+
+
+def _about_rivals(case: Case) -> str:
+    if case.products:
+        return (
+            "PMP, CMP and MLMP are left out: they are defined for energy alone, and this case holds reserves."
+        )
+    if case.scenarios > 1:
+        return "PMP, CMP and MLMP are defined for one forecast. Set the scenarios to 1 to see them."
+    return "The paper names PMP, CMP and MLMP without defining them. The glossary, under Lessons, has ours."
 
 
 def _fan(market: Market) -> None:

@@ -16,7 +16,7 @@ from dashboard.drawing.show import download_menu, show
 from dashboard.jobs import budget, defaults
 from dashboard.jobs.command_lines import commands, list_flag, unit_flag
 from dashboard.jobs.work import Work
-from dashboard.state import controls
+from dashboard.state import controls, reserve_settings
 from dashboard.state.market import Market
 from dashboard.views.common.day import chosen_schemes, show_notices
 from dashboard.views.common.many_days import FORECAST_ERRORS, chosen_days, windows_around
@@ -62,7 +62,8 @@ def draw(market: Market, battery: str) -> None:
     case, unit = market.case, market.case.unit_names.index(battery)
     panels = st.container(gap="xsmall")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        axes = {name: many_days.axis_title(name, market.case) for name in ACROSS}
+        across = (*ACROSS, *(f"reserve_{product}" for product in case.products))
+        axes = {name: many_days.axis_title(name, case) for name in across}
         parameter = controls.choice("x", "Across", axes, "max_mwh", width=210)
         days_slot = st.container(width=130)
         own_prices, schemes = faces_own_prices(), chosen_schemes(case)
@@ -119,6 +120,8 @@ def draw(market: Market, battery: str) -> None:
         f"false bid is {text.price(_SHIFT)} above or below the truth, with prices held fixed. A "
         "battery that moves its own price can gain under TLMP too: see *The best lie*."
     )
+    if (terms := case.products.get(parameter.removeprefix("reserve_"))) and isinstance(terms.mw, tuple):
+        st.caption("Each point holds one requirement in every interval, in place of this case's list.")
     download_menu(
         "Six panels",
         lambda: _table(lines, axis),
@@ -138,6 +141,10 @@ def _values(case: Case, battery: str, parameter: str) -> list[float]:
         return list(FORECAST_ERRORS)
     if parameter == "window":
         return list(windows_around(case))
+    if parameter in reserve_settings.PRODUCTS:
+        peak = reserve_settings.peak_mw(case, reserve_settings.PRODUCTS[parameter])
+        size = peak or max(map(abs, case.demand.mw)) / 10 or 1
+        return [float(f"{min(share * size, limits.MAX_MW):.6g}") for share in (0, 0.5, 0.75, 1, 1.25)]
     size = (
         (unit.max_mwh if parameter == "max_mwh" else unit.max_discharge_mw)
         or max(map(abs, case.demand.mw)) / 20

@@ -19,9 +19,10 @@ from engine import Case
 from engine.case.adjust import battery_named
 from engine.pricing import DEFAULT_SCHEMES
 from engine.studies import operators
-from engine.studies.operators import Operators, smarter_operators
+from engine.studies.operators import SIGNIFICANT, Operators, smarter_operators
 
-_SIGNIFICANT = 2  # standard errors
+from . import reserves
+
 _LEFT_OUT = (
     "These try the window and the scenarios, one at a time. For end values too, and all changes together, "
     "call `smarter_operators` of `tlmp_lab.engine.studies.operators` in Python."
@@ -50,6 +51,7 @@ def draw(market: Market) -> None:
         st.markdown(_in_words(found, table))
         _pictures(found, table, labels)
         st.caption(_small_print(found))
+        reserves.draw(market, days)
 
 
 def _in_words(found: Operators, table: pd.DataFrame) -> str:
@@ -72,7 +74,7 @@ def _in_words(found: Operators, table: pd.DataFrame) -> str:
         if text.is_zero(cost)
         else f"{'falls' if cost < 0 else 'rises'} by {text.money(abs(cost))}"
     )
-    chance = before - after < _SIGNIFICANT * table["lmp_loc_change_se"][best]
+    chance = before - after < SIGNIFICANT * table["lmp_loc_change_se"][best]
     return (
         f"**{verdict}. With {way.get(best, 'all the changes together')}, {whose} under R-LMP falls from "
         f"{text.money(before)} to {text.money(after)} a day**{', which may be chance' * bool(chance)}, and "

@@ -29,7 +29,12 @@ def draw(sidebars: Market) -> None:
     with foot:  # first, so that a market that fails still has a way out
         _other_market()
     if reason := why_unplayable(market.case):
-        body.info(f"The sidebar's market cannot be played: {reason}. Choose another case there.")
+        way = "Choose another case there"
+        if not why_unplayable(market.case.replace(reserves=None)):
+            way += ", or take the reserves away under " + (
+                "Your data" if market.base.products else "More settings"
+            )
+        body.info(f"The sidebar's market cannot be played: {reason}. {way}.")
         return
     with body:
         game = game_of(market)

@@ -21,6 +21,7 @@ from engine.arrays import Flags
 from engine.case.adjust import with_horizon
 from engine.system.fleet import Fleet
 from engine.theorems.conditions import conditions_by_horizon, neighbours
+from engine.theorems.verdict import ENERGY_ALONE
 
 _EXAMPLE, _EXAMPLE_DAYS = "marginal-batteries", 100
 _CONDITIONS = (
@@ -62,6 +63,10 @@ def has_a_pair(case: Case) -> bool:
     return bool(neighbours(Fleet(case)))
 
 
+def can_be_tried(case: Case) -> bool:
+    return has_a_pair(case) and not case.products
+
+
 def own_sample(market: Market, progress_place: DeltaGenerator) -> Sample:
     """Draws the controls that choose the days."""
     case = market.case
@@ -81,6 +86,8 @@ def example_sample(own: Sample | None, market: Market) -> Sample:
     case, count = example(_EXAMPLE), len(market.case.storage)
     if own is not None:
         why = "No day of your case meets the assumptions (see the foot of the page)"
+    elif market.case.products:
+        why = f"**The assumptions do not hold on your case.** {ENERGY_ALONE.removesuffix('.')}"
     elif count < 2:
         where = " at one bus" * bool(market.case.network)
         why = f"The theorem needs two batteries{where} and your case has {'one' if count else 'none'}"

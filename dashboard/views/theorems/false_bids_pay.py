@@ -25,7 +25,7 @@ from engine.theorems.false_bids import day_summary, false_bid_verdict
 from engine.theorems.verdict import Outcome, Verdict, as_good_as_zero
 from engine.theorems.witness_days import BEST
 
-from .evidence import Sample, example_sample, has_a_pair, own_sample
+from .evidence import Sample, can_be_tried, example_sample, own_sample
 from .verdicts import show_assumptions, show_verdict
 
 _PRICES = {name: SCHEMES[name].label for name in UNIFORM_SCHEMES} | {BEST: "The price with least LOC"}
@@ -72,7 +72,7 @@ def draw(market: Market) -> None:
     with choices:
         scheme = _chosen_price(market.case)
     own = None
-    if has_a_pair(market.case):
+    if can_be_tried(market.case):
         st.subheader("Does your case meet the assumptions?", anchor=False)
         own_left, own_right = st.columns([3, 2], gap="medium")
         with own_right:

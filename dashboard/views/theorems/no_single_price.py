@@ -21,7 +21,7 @@ from engine.theorems import witness_days
 from engine.theorems.conditions import Witness
 
 from . import beat_the_price
-from .evidence import Sample, example_sample, has_a_pair, own_sample
+from .evidence import Sample, can_be_tried, example_sample, own_sample
 from .price_gap import price_gap, price_gap_chart
 from .verdicts import show_assumptions, show_verdict
 
@@ -34,7 +34,7 @@ def draw(market: Market) -> None:
         * bool(market.case.network)
     )
     evidence, own = st.container(), None
-    if has_a_pair(market.case):
+    if can_be_tried(market.case):
         st.subheader("How often does your case meet the conditions?", anchor=False)
         left, right = st.columns([3, 2], gap="medium")
         with right:

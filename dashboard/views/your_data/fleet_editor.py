@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.state.market import Market
 from engine import Case
 
-from . import availability_upload, desk, table_editor
+from . import availability_upload, desk, reserve_editor, table_editor
 
 
 def draw(market: Market) -> None:
@@ -16,6 +16,7 @@ def draw(market: Market) -> None:
     availability_upload.draw(market)
     table_editor.draw("storage")
     _rules(market)
+    reserve_editor.draw(market.case)
 
 
 def _rules(market: Market) -> None:

@@ -34,6 +34,7 @@ _TABLES = {
     "availability": "Availability",
     "buses": "Prices by bus",
     "lines": "Flows on lines",
+    "reserves": "Reserves",
     "books": "Units' books",
     "totals": "Operator and consumers",
     "day_ahead": "Day-ahead schedule",
@@ -78,6 +79,7 @@ def _export(market: Market) -> None:
     parts = {name: len(rows_of(case, name)) for name in ("buses", "lines")}
     parts["availability"] = sum(unit.available_mw is not None for unit in case.generators)
     parts["day_ahead"] = len(case.units) * bool(day.day_ahead)
+    parts["reserves"] = len(case.products)
     daily = has_days(case)
     with st.container(horizontal=True):
         for name, label in _TABLES.items():

@@ -34,9 +34,16 @@ def draw(kind: str) -> None:
     _import(draft)
 
 
+def _unused(draft: Draft) -> list[str]:
+    """The columns of what the case lacks."""
+    current, limit = desk.current(), draft.frame.get("max_reserve_mw")
+    no_reserves = limit is not None and limit.isna().all() and not current.market.case.products
+    return ["bus"] * ("buses" not in current.drafts) + ["max_reserve_mw"] * bool(no_reserves)
+
+
 def _editor(draft: Draft, faulty: set[str]) -> None:
     buses = desk.current().drafts.get("buses")
-    fields = [field for field in COLUMNS if field in draft.frame and (field != "bus" or buses)]
+    fields = [field for field in COLUMNS if field in draft.frame and field not in _unused(draft)]
     config: dict[str, Any] = {"remove": st.column_config.CheckboxColumn("Remove", pinned=True)}
     for field in fields:
         label, about = "⚠ " * (field in faulty) + COLUMNS[field][0], COLUMNS[field][1]
@@ -85,7 +92,7 @@ def _why_pending(draft: Draft, problems: list[Problem]) -> str:
 
 def _buttons(draft: Draft) -> None:
     kind, frame = draft.kind, draft.frame
-    unused = [] if "buses" in desk.current().drafts else ["bus"]
+    unused = _unused(draft)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(f"Add a {_NOUNS[kind].lower()}", icon=":material/add:", on_click=_add, args=(draft,))
         st.button(

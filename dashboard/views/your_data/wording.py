@@ -36,6 +36,7 @@ COLUMNS = {
     "charge_steps": ("Bid steps", _STEPS),
     "discharge_quadratic": ("Offer quadratic", _QUADRATIC),
     "charge_quadratic": ("Bid quadratic", _QUADRATIC),
+    "max_reserve_mw": ("Max reserve MW", "The most that it holds of each product. Blank: no limit."),
     "demand_share": ("Demand share", "The bus takes this part of demand. Only the proportions count."),
     "x": ("Map x", "Blank: the map is laid out for you."),
     "y": ("Map y", None),

@@ -39,6 +39,7 @@ _EFFICIENCY = "(efficiency|eff|eta)"
 _STATUS = (
     "(gen|generator|unit|plant|op|operating|operational|service)?status (in)?service active enabled online"
 )
+_RESERVE = "max(imum)?reserves? reserves?(max(imum)?|limit|capacity|capability)"
 _BUS_ID = "(bus|node)(id|number|num|no|i)"
 _BUS = f"bus {_BUS_ID} genbus node (bus|node)name connnode zone"
 _ANGLE = "(deg(rees?)?|°|rad(ians)?)?"
@@ -75,6 +76,7 @@ ROLES = {
         Role("ramp", RAMP, "(max)?ramp(ing)?(rate|limit)? rampe"),
         Role("initial_mw", POWER, "init(ial)?(output|power|generation|dispatch)? p0 pinit"),
         Role("available_mw", POWER, "available(capacity|power|output)? availability"),
+        Role("max_reserve_mw", POWER, _RESERVE),
         Role("bus", TEXT, _BUS),
         Role("cost_steps", TEXT, f"{_BID}?steps"),
         Role("cost_quadratic", PLAIN, "costquadratic quadratic(cost)? c2"),
@@ -129,6 +131,7 @@ ROLES = {
         Role("charge_steps", TEXT, "chargesteps"),
         Role("discharge_quadratic", PLAIN, "dischargequadratic"),
         Role("charge_quadratic", PLAIN, "chargequadratic"),
+        Role("max_reserve_mw", POWER, _RESERVE),
         Role("end_value", PRICE, "(end|terminal)value"),
         Role(
             "self_discharge_per_h",

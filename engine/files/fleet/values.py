@@ -49,7 +49,7 @@ _CAPACITY_OF = {
 }
 _EITHER_SIGN = {"max_charge_mw", "ramp_down_mw_per_h"}  # many tools write these as negative
 _NO_LIMIT = re.compile(r"[+-]?inf(inity)?|∞|unlimited|no limit", re.IGNORECASE)
-_UNBOUNDED = {"limit_mw", "reverse_limit_mw", "angle_min", "angle_max"}  # besides ramps
+_UNBOUNDED = {"limit_mw", "reverse_limit_mw", "angle_min", "angle_max", "max_reserve_mw"}  # besides ramps
 _NOT_KNOWN = re.compile(r"#?n[/.]?[ae]\.?|\?", re.IGNORECASE)  # unlike a blank or a dash, which say "none"
 _YES = re.compile(
     r"true|wahr|vrai|y|yes|on|on ?line|in( service)?|op|operat(ing|ional)|active|available|existing"

@@ -5,7 +5,7 @@ from tests.dashboard.app import charts, metrics, open_page, words, wrong_forecas
 from tests.engine.studies.markets import market_of_any_kind
 from tests.engine.support import seeds
 
-VIEWS = {"panels": 6, "game&maker=1": 2, "smarter": 3, "schemes": 1, "fan": 1}  # and their charts
+VIEWS = {"panels": 6, "game&maker=1": 2, "smarter": 6, "schemes": 1, "fan": 1}  # and their charts
 
 
 def view(name, case):

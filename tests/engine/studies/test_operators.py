@@ -1,7 +1,7 @@
 import pytest
 
 from engine import InputError, example, study
-from engine.studies.operators import smarter_operators
+from engine.studies.operators import reserve_operators, smarter_operators
 from tests.engine.studies.markets import MARKETS
 from tests.engine.support import battery, cent, generator, market, seeds
 
@@ -46,3 +46,20 @@ def test_without_a_battery_there_is_no_end_value_and_loc_is_of_all_units():
     assert table["lmp_loc"].tolist() == table["lmp_uplift"].tolist()
     with pytest.raises(InputError, match="no battery"):
         smarter_operators(example("ramp-rolling"), 1, unit="B")
+
+
+def test_what_a_ramp_product_costs_consumers():
+    # G2 can hold 50 MW, so G1 holds 120 and gives 40 MW to G2. Energy goes from 25 to 30, and reserve to 5.
+    table = reserve_operators(example("ramp-product"), 1).frame().set_index("operator")
+    assert table["consumer_payment_change"].to_dict() == pytest.approx(
+        {"none": 0, "as_is": 420 * 5 + 170 * 5}
+    )
+    assert table["cost_change"]["as_is"] == pytest.approx(40 * 5)
+    assert (table["priced"].tolist(), table["short"].tolist()) == ([0, 1], [0, 0])
+
+
+def test_a_case_with_no_reserves_tries_its_steepest_rise_and_a_tenth_of_its_peak():
+    found = reserve_operators(market([120, 180], FLEET, [FULL], window=1), 1)
+    tried = [one.case.products["up"] for one in list(found.operators.values())[1:]]
+    assert [(terms.mw, terms.minutes) for terms in tried] == [(60, None), (18, 10)]
+    assert found.operators["none"].loc["lmp"] == pytest.approx([150])
