@@ -65,9 +65,11 @@ def _row(product: str, terms: Reserve | None) -> dict[str, Any]:
                     label.format(product), bid_text(terms.mw) if terms else "", **options
                 )
             else:
-                value = getattr(terms or Reserve(mw=0), field)
+                # Streamlit lets a box be emptied only if its `value` is None.
+                st.session_state.setdefault(options["key"], getattr(terms or Reserve(mw=0), field))
+                blank = str(Reserve.model_fields[field].default or "one interval")
                 cells[field] = st.number_input(
-                    label, value=value, step=1.0, format="%g", placeholder="one interval", **options
+                    label, value=None, step=1.0, format="%g", placeholder=blank, **options
                 )
     return cells
 
