@@ -108,7 +108,7 @@ def _spec(looks: tuple[PanelLook, ...], axis: Axis, day: tuple[float, float], si
     span = (first, day[1] + (sides - 1) * stride)
     spec = timeline_spec.timeline(looks, Axis(every, labels), span, False, tips, False, frozenset())
     prices, *below = spec["vconcat"]
-    by_side = specs.label("colour", scale=None, legend=None)
+    by_side = specs.label("colour", scale=None)
     layers = [
         one | {"encoding": one["encoding"] | {"color": by_side}}
         if one["encoding"].get("y", {}).get("field") in ("value0", "value1")  # the energy prices

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 SCHEMES = {name: scheme.colour for name, scheme in lab.pricing.SCHEMES.items()}
 NEUTRAL, OTHERS, HIGHLIGHT = "#737b8c", "#b4b9c4", "#6f63e8"
 SHORTAGE, SURPLUS, CONGESTION, RENEWABLES = "#ee3344", "#33bbee", "#d1495b", "#8fbf7f"
-RESERVES = {"up": "#2e9e6b", "down": "#a5713f"}
+RESERVES = {"up": "#2e9e6b", "down": HIGHLIGHT}
 
 _GENERATORS = ("#44aa99", "#ddcc77", "#cc6677", "#88ccee", "#999933", "#b08968", "#3f6fa8", "#f2a7b8")
 _BATTERIES = ("#b455a8", "#4c9a2a", "#7a7ae0")

@@ -72,7 +72,8 @@ def room_around(day: Run, output: Floats, units: slice | list[int], listed: bool
     series = []
     for number, product in enumerate(day.dispatch.fleet.products):
         mw = day.dispatch.binding.further["reserve_mw"][0, :, number][:, units].sum(axis=1)
-        style = Style(f"Room {product.name}", colours.RESERVES[product.name], "shade", listed)
+        kind = "shade" if product.sign > 0 else "dashed"  # a shade would not show on the output below
+        style = Style(f"Room {product.name}", colours.RESERVES[product.name], kind, listed)
         series.append(Series(style, output + product.sign * mw, output))
     return series
 

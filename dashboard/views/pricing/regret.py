@@ -129,8 +129,8 @@ def _in_words(day: Run, clock: Clock, unit: int, scheme: str, found: Regret) -> 
         }
 
     def prices(interval: int) -> str:
-        others = (f"{text.money(for_room[one][interval])} for {one} reserve" for one in parting(interval))
-        return " and ".join([text.price(price[interval]), *others])
+        others = ", ".join(f"{text.money(for_room[one][interval])} {one}" for one in parting(interval))
+        return text.price(price[interval]) + f" (reserve: {others})" * bool(others)
 
     def doing(power: Floats, room: dict[str, Floats], interval: int) -> str:
         moves = zip(("discharge", "charge"), map(text.number, power[interval]), strict=False)

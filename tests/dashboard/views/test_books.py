@@ -23,3 +23,22 @@ def test_make_whole_is_called_the_textbook_payment_and_tlmp_carries_its_conditio
     for sentence in (said, TERMS["Make-whole payment"]):
         assert ("textbook payment" in sentence, "US operators" in sentence) == (True, False)
     assert "moves its own price can still gain" in TERMS["TLMP"]
+
+
+@pytest.mark.parametrize(
+    ("page", "view"),
+    [
+        ("Overview", ""),
+        ("Dispatch", ""),
+        ("Dispatch", "dispatch_view=windows"),
+        ("Pricing", "rivals=pmp"),
+        ("Pricing", "pricing_view=loc&days=2"),
+        ("Pricing", "pricing_view=books"),
+    ],
+)
+def test_a_page_shows_reserve_only_if_the_case_has_some(page, view):
+    for query, expected in (("example=ramp-rolling", False), ("example=ramp-product", True)):
+        app = open_page(page, f"{query}&{view}")
+        shown = words(app.main.markdown) + "".join(chart.proto.spec for chart in app.get("vega_lite_chart"))
+        assert ("reserve" in shown.lower()) == expected
+        assert ("defined for energy alone: PMP" in words(app.caption)) == (expected and "pmp" in view)
