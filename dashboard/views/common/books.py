@@ -60,7 +60,7 @@ def reserve_words(day: Run, unit: int) -> str:
     """Nothing without reserves."""
     if not day.case.products:
         return ""
-    said = f" Of each, {text.money(day.books['lmp'].reserve_payment[0])} is for reserve."
+    said = f" Demand pays {text.money(day.books['lmp'].reserve_payment[0])} for reserve under both."
     if not (awards := reserves.held(day, unit).values()):
         return said
     earned = (

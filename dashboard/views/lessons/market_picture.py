@@ -48,7 +48,7 @@ def _offers_and_demand(case: Case) -> None:
         name: demand + (1 if name == "up" else -1) * np.resize(product.mw, count)
         for name, product in case.products.items()
     }
-    top = _HEADROOM * max(with_room.get("up", demand).max(), forecast.max(), 0)
+    top = _HEADROOM * max(np.max([demand, *with_room.values()]), forecast.max(), 0)
     base, series = np.zeros(count), []
     for unit in sorted(case.generators, key=lambda unit: first_bid(unit.cost)):
         if base.min() < top:

@@ -95,3 +95,12 @@ def test_a_draft_outlives_a_mistake_and_a_reload_and_its_link_opens_it():
     packed = parse_qs(urlsplit(app.code[0].value).query)["own"][0]
     student = open_page("Lessons", f"own={packed}&answer=130")
     assert as_typed(student.success[0].value) == "Right: **$130.00**."
+
+
+def test_the_writer_offers_the_figures_of_reserve():
+    case = example("reserve-price").replace(storage=[wrong_forecast().storage[0]])
+    found, offered = run(case).to_dict(), figures_of(case)
+    values = {name: figure_at(found, one.path + "/3" * one.by_interval) for name, one in offered.items()}
+    assert values["The up reserve price"] == pytest.approx(28 - 17)
+    assert values["G3: up reserve (MW)"] == pytest.approx(190)
+    assert not any("reserve" in name.lower() for name in figures_of(wrong_forecast()))

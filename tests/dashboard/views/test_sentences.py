@@ -422,3 +422,9 @@ def test_a_schedule_that_only_ties_with_dispatch_is_not_said_to_coincide():
     day = run(wrong_forecast())
     tied = Regret({"mw": np.array([100.0, 50.0])}, np.zeros(2))  # at its own cost of 10, Cheap runs at 80
     assert "earns just the same" in regret_view._in_words(day, Clock(0, 60, 2), 0, "lmp", tied)
+
+
+def test_a_bus_price_that_a_shortfall_lifts_is_not_taken_for_a_bid():
+    day = run(with_reserve(example("pjm-five-bus"), "up", 550))  # 1,530 MW, less 1,000 of demand, fall short
+    said = read(Explanation(day, Clock(0, 60, 1), 0).dearest_bus())
+    assert "The $280.00 is the $30.00 that G3 bids, plus $250.00 for its reserve." in said
