@@ -55,7 +55,7 @@ def _best(alone: Fleet, window: Window, heavy: bool) -> Plan:
     if alone.curves.curved:
         return Solver(alone, job=job, heavy=heavy).solve(window)
     program = Program(alone, window.length)
-    bounds, model = program.bounds(window), HighsModel(program.matrix)
+    bounds, model = program.bounds(window), HighsModel(program.matrix, only_costs_change=True)
     rhs = program.right_hand_side(program.parameters(window)[0])
     answers = [model.solve(cost, bounds.lower, bounds.upper, rhs) for cost in program.costs(window)]
     values, reduced = map(np.array, zip(*answers, strict=True))

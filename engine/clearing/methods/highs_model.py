@@ -23,7 +23,7 @@ class HighsModel:
     _highs: Any  # its stubs lack the basis methods
     _sent: tuple[Floats, ...]  # the last costs, limits and right-hand side
 
-    def __init__(self, matrix: sparse.csc_array) -> None:
+    def __init__(self, matrix: sparse.csc_array, only_costs_change: bool = False) -> None:
         self._set_shape(matrix)
         self._highs = highspy.Highs()
         options: dict[str, bool | str | float] = {
@@ -31,6 +31,7 @@ class HighsModel:
             "solver": "simplex",
             "presolve": "on" if self.columns > _PRESOLVE_ABOVE else "off",
             "small_matrix_value": 1e-12,  # the least it allows; it drops smaller shift factors
+            "simplex_strategy": 4 if only_costs_change else 1,  # primal, where the last answer stays feasible
             "simplex_scale_strategy": 0,
             "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights do not repay a few steps
             # HiGHS's own nudges would drown ours.
