@@ -230,6 +230,8 @@ def _unit_fits(header: str, key: str, role: Role) -> bool:
         return not (units or is_share(header) or words(header) == "service")
     if role.name == "available_mw":  # with no unit it may as well be a share, or a yes or no
         return bool(units) and not any(unit.endswith("h") for unit in units)
+    if role.name == "max_reserve_mw" and is_share(header):
+        return False
     if role.measure == LOSS:
         return not units
     if role.measure == SHARE and role.name.endswith("_share"):

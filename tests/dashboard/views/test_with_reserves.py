@@ -114,3 +114,8 @@ def test_a_fleet_table_gives_the_most_reserve(header):
     assert [unit.max_reserve_mw for unit in units] == [20, None, 0, None]
     rows = f"name,offer,charge_value,power,max_mwh,{header}\nB,9,1,10,40,4\n"
     assert read_fleet_table(rows.encode(), "storage").units[0].max_reserve_mw == 4
+
+
+def test_a_reserve_share_is_left_out_with_a_note():
+    table = read_fleet_table(b"name,cost,max_mw,Max reserve (%)\nA,1,50,20\n", "generators")
+    assert (table.units[0].max_reserve_mw, table.notes) == (None, ("Ignored 1 column: 'Max reserve (%)'.",))
