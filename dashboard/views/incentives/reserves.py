@@ -40,8 +40,8 @@ def draw(market: Market, days: int) -> None:
     ]
     st.markdown("\n".join(lines) + f"\n\nUnder TLMP, all units' LOC on the worst day is {text.money(worst)}.")
     columns = {
-        "lmp_loc": ("The battery's LOC under R-LMP", colours.SCHEMES["lmp"]),
-        "lmp_uplift": ("All units' LOC under R-LMP", colours.SCHEMES["lmp"]),
+        "lmp_loc": ("LOC left to the battery, R-LMP", colours.SCHEMES["lmp"]),
+        "lmp_uplift": ("LOC left to all units, R-LMP", colours.SCHEMES["lmp"]),
         "consumer_payment_change": ("Change in what consumers pay", colours.NEUTRAL),
     }
     if found.unit is None:
