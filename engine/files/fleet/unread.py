@@ -54,6 +54,10 @@ _UNSET = {
     "buses": {},
     "lines": {"limit_mw": "a limit"},
 }
+# A unit's most reserve, in a form that was not read, such as a share. An offer for reserve is no limit.
+_RESERVE_LIMIT = re.compile(
+    r"^(?!.*(cost|price|offer|bid|time))(?=.*\breserves?\b).*\b(max(imum)?|limit|capacity|capability)\b"
+)
 # These bind at any value, 0 too, and whatever other limits are set.
 _SET_POINT = r"^(p|state of charge|soc|flow|power|mw)\b.*\bset( ?points?)?\b|^set ?points?\b"
 _BINDING = {
@@ -85,13 +89,15 @@ def refuse_dropped_columns(sheet: FleetSheet, kind: str) -> None:
 def warn_of_unread(sheet: FleetSheet, fields: pd.DataFrame, kind: str) -> tuple[str, ...]:
     """Returns the headers that were warned of."""
     noun = "line" if kind == "lines" else "unit"
-    binding, switches, figures = [], [], []
+    binding, switches, figures, reserves = [], [], [], []
     for column, label in _unread(sheet).items():
         cells, text = sheet.cells[column], words(label)
         values = set(map(sheet.figure, cells)) - {None}
         harmless = {1} if re.search("^efficiency|parallel$|^df$", text) else set()
         if kind in _BINDING and re.search(_BINDING[kind], text):
             binding += [label] * bool(values - harmless if values else any(cells))
+        elif kind in ("generators", "storage") and _RESERVE_LIMIT.search(text):
+            reserves += [label] * bool(values)
         elif _OUTSIDE_A_DISPATCH.search(text) or _harmless_value(sheet, column, kind) is not None:
             continue
         elif values == {0, 1} or (values == {0} and not any(map(is_number, cells))):
@@ -104,8 +110,14 @@ def warn_of_unread(sheet: FleetSheet, fields: pd.DataFrame, kind: str) -> tuple[
         if field not in fields or fields[field].isna().all()
     }
     has_status = kind == "buses" or "status" in sheet.columns
+    has_reserve_limit = "max_reserve_mw" in fields and fields["max_reserve_mw"].notna().any()
     doubts = (
         (figures * bool(unset), f"No {noun} has {' or '.join(unset.values())}", next(iter(unset), "")),
+        (
+            reserves * (not has_reserve_limit),
+            "No unit has a limit on reserve (it must be in MW)",
+            "max_reserve_mw",
+        ),
         (switches * (not has_status), f"Every {noun} is taken to be in service", "status"),
         (
             binding,

@@ -116,6 +116,10 @@ def test_a_fleet_table_gives_the_most_reserve(header):
     assert read_fleet_table(rows.encode(), "storage").units[0].max_reserve_mw == 4
 
 
-def test_a_reserve_share_is_left_out_with_a_note():
+def test_a_reserve_share_is_left_out_with_a_warning():
     table = read_fleet_table(b"name,cost,max_mw,Max reserve (%)\nA,1,50,20\n", "generators")
     assert (table.units[0].max_reserve_mw, table.notes) == (None, ("Ignored 1 column: 'Max reserve (%)'.",))
+    assert table.unread == ("Max reserve (%)",)
+    assert "No unit has a limit on reserve" in table.warnings[0]
+    for rest in (b"Max reserve price\nA,1,50,20\n", b"Max reserve (%),max_reserve_mw\nA,1,50,20,10\n"):
+        assert not read_fleet_table(b"name,cost,max_mw," + rest, "generators").warnings
