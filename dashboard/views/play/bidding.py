@@ -80,7 +80,7 @@ def _turn(
     store: Callable[[Sequence[Bid]], None],
     keep: Callable[[int], None],
 ) -> None:
-    now, true, period = len(bids), game.true_bid(len(bids)), strip.period(game)
+    now, true = len(bids), game.true_bid(len(bids))
     strip.draw_gauge(game, day.bound[-1].soc_mwh[game.battery.name] if now else game.battery.initial_mwh)
     low, high, step = _price_range(game)
     labels = (
@@ -103,7 +103,7 @@ def _turn(
 
     with parts.row("play_moves"):
         st.button(
-            f"**Bid for {period} {now + 1} of {game.intervals}**",
+            f"**Bid for {strip.turn_name(game, now)}**",
             "play_submit",
             type="primary",
             width="stretch",

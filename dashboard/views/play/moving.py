@@ -103,8 +103,9 @@ def _turn(game: Game, scheme: str, moves: Sequence[Move], store: Store) -> None:
     price = selling if selling == charging else f"{selling} to sell and {charging} to charge"
     asked = f"The operator asks you to **{strip.in_words(game.asked[now])}**"
     strip.draw_gauge(game, game.soc(moves)[-1], game.score(moves, scheme))
+    turn = strip.turn_name(game, now)
     st.markdown(
-        f"**{strip.period(game).capitalize()} {now + 1} of {game.intervals}.** "
+        f"**{turn[0].upper()}{turn[1:]}.** "
         f"The price per MWh is **{price}**.  \n" + asked + ("." if "obey" in choices else ", but you cannot.")
     )
     with parts.row("play_moves"):

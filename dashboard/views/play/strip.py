@@ -13,6 +13,7 @@ import numpy as np
 import streamlit as st
 
 from charts import colours, figures
+from charts.clock import Clock
 from engine.arrays import Floats
 from engine.studies.play import Game, Move
 
@@ -53,10 +54,8 @@ class Row:
 
 def draw_strip(game: Game, now: int, rows: Sequence[Row], note: str, prices: Floats) -> None:
     count = game.intervals
-    every = 1 if count <= 12 else 6
-    times = [str(one + 1) if one % every == 0 else _words(str(one + 1)) for one in range(count)]
     lines = []
-    for row in (Row(period(game).capitalize().replace("Interval", "Time"), times), *rows):
+    for row in (_time_row(game), *rows):
         cells = [*row.cells, *[""] * (count - len(row.cells))]
         data = "".join(f"<td{' class=now' * (one == now)}>{cell}</td>" for one, cell in enumerate(cells))
         lines.append(f"<tr><th scope=row>{row.heading}</th>{data}</tr>")
@@ -66,6 +65,16 @@ def draw_strip(game: Game, now: int, rows: Sequence[Row], note: str, prices: Flo
     st.html(
         f"<div class=strip><style>{_STYLE}{dense}</style><table>{''.join(lines)}</table><p>{key}</p></div>"
     )
+
+
+def _time_row(game: Game) -> Row:
+    count = game.intervals
+    if game.case.start is not None:  # a time is wider than a column, so only some have one
+        clock, every = Clock.of(game.case), -(-count // 6)
+        return Row("Time", [f"{clock.moment(one):%H:%M}" * (one % every == 0) for one in range(count)])
+    every = 1 if count <= 12 else 6
+    numbers = [str(one + 1) if one % every == 0 else _words(str(one + 1)) for one in range(count)]
+    return Row(period(game).capitalize().replace("Interval", "Time"), numbers)
 
 
 def price_row(heading: str, prices: Floats, scheme: str, past: int, ghost: Floats | None = None) -> Row:
@@ -112,6 +121,15 @@ def draw_gauge(game: Game, soc: float, profit: float | None = None) -> None:
 
 def period(game: Game) -> str:
     return "hour" if game.case.interval_minutes == 60 else "interval"
+
+
+def clock_time(game: Game, interval: int) -> str | None:
+    """A case with no dates has none, and counts its intervals instead."""
+    return None if game.case.start is None else Clock.of(game.case).time(interval)
+
+
+def turn_name(game: Game, interval: int) -> str:
+    return clock_time(game, interval) or f"{period(game)} {interval + 1} of {game.intervals}"
 
 
 def in_words(move: Move) -> str:

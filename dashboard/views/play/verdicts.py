@@ -9,7 +9,7 @@ import numpy as np
 from dashboard.words import text
 from engine.studies.play import Bid, Bidding, Game, Move
 
-from .strip import in_words, period, whole_dollars
+from .strip import clock_time, in_words, period, whole_dollars
 
 
 def money(amount: float, signed: bool = False) -> str:
@@ -64,7 +64,7 @@ def departures(game: Game, moves: Sequence[Move], first: Sequence[Move]) -> str:
         "| --: | :-- | --: | --: | --: |",
     ]
     for one in left:
-        cells = [str(one + 1), in_words(moves[one]), money(game.soc_price[one])]
+        cells = [clock_time(game, one) or str(one + 1), in_words(moves[one]), money(game.soc_price[one])]
         lines.append(f"| {' | '.join([*cells, *(money(gain[one], signed=True) for gain in gains)])} |")
     return "\n".join(lines)
 
@@ -95,7 +95,8 @@ def after_bidding(game: Game, bids: Sequence[Bid], day: Bidding) -> str:
     worth = (moved - honest) * np.array(day.moves) * (1, -1)
     for side, trade in enumerate(("sold", "charged")):
         if text.cents(worth[one := int(worth[:, side].argmax()), side]) > 0:
-            said += f" In {period(game)} {one + 1} you {trade} at a TLMP of {money(moved[one, side])}"
+            when = f"At {time}" if (time := clock_time(game, one)) else f"In {period(game)} {one + 1}"
+            said += f" {when} you {trade} at a TLMP of {money(moved[one, side])}"
             said += f", where honest bids make it {money(honest[one, side])}."
     return (
         f"{said}\n\nThis is **what TLMP does not cure**: it takes away the gain from disobeying, but not the "

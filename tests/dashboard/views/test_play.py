@@ -72,6 +72,15 @@ def test_other_pages_lead_to_the_day_to_play_and_keep_their_market():
     assert app.slider("max_soc").value == 30
 
 
+def test_a_case_with_dates_is_played_by_its_clock():
+    times = example("real-forecast").times()
+    app = press(open_page("Play", "example=real-forecast"), "hold")
+    assert f"**{times[1]:%H:%M} on " in words(app.markdown)
+    assert "Hour 2" not in words(app.markdown)
+    app = open_page("Play", "example=real-forecast&round=3")
+    assert f"Bid for {times[0]:%H:%M} on " in app.button("play_submit").label
+
+
 def test_the_sidebars_second_battery_can_be_obeyed_to_the_cent():
     case = example("two-batteries")
     name = case.storage[1].name
