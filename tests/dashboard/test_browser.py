@@ -158,6 +158,7 @@ def test_quick_moves_keep_the_sidebar_and_the_share_link_in_step(visit, server):
 def test_a_tooltip_lists_each_unit_by_its_name_as_typed(visit, server, name):
     page = visit(f"{server.url}/Dispatch?case={pack(wrong_forecast(name))}")
     page.get_by_test_id("stVegaLiteChart").first.hover(position={"x": 200, "y": 150})
+    expect(page.locator("#vg-tooltip-element td").first).to_be_attached()
     cells = [cell.strip() for cell in page.locator("#vg-tooltip-element td").all_text_contents()]
     assert cells == ["Cheap", "100", "Mid", "20", "Peaker", "0", name, "0", "Demand", "120"]
 
@@ -174,7 +175,11 @@ def test_an_upload_and_a_download_work_and_stay_with_their_visitor(visit, server
     assert pd.read_excel(downloaded(page, "workbook"), "market")["demand_mw"].tolist() == [70.5, 80.5, 95]
     go_to(page, "Dispatch")
     chart = pd.read_csv(downloaded(page, "Data (CSV)")).query("series == 'Demand'")
-    assert chart.values[:, 1:3].tolist() == [["06:00", 70.5], ["07:00", 80.5], ["08:00", 95]]
+    assert chart.values[:, 1:3].tolist() == [
+        ["2025-03-03T06:00:00", 70.5],
+        ["2025-03-03T07:00:00", 80.5],
+        ["2025-03-03T08:00:00", 95],
+    ]
 
     other = visit(f"{server.url}/Your_data?data_view=demand&example=own")
     expect(other.get_by_text("Parts of this link were ignored")).to_be_visible()

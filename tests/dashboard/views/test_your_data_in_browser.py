@@ -31,10 +31,11 @@ def test_a_double_click_places_one_battery_and_keeps_the_settings(visit, server)
 def test_a_faulty_cell_stays_in_its_place_and_its_mending_keeps_later_work(visit, server):
     page = visit(f"{server.url}/Your_data?example=wind-behind-a-line")
     headers = page.get_by_test_id("stDataFrame").first.locator("th")
+    expect(headers.first).to_be_attached()  # the grid lists them a moment after it is drawn
     before = headers.all_text_contents()
     type_in_table(page, 0, 4, "-5")
     expect(page.get_by_test_id("stAlertContentError")).to_contain_text("Row 1. Max MW")
-    assert headers.all_text_contents() == [name.replace("Max MW", "⚠ Max MW") for name in before]
+    expect(headers).to_have_text([name.replace("Max MW", "⚠ Max MW") for name in before])
     assert "⚠ Max MW" in headers.all_text_contents()
     choose(page, "Network")
     page.get_by_role("button", name="Give them this limit").click()
