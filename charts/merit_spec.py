@@ -40,7 +40,7 @@ SPEC: Spec = {
     "padding": {"bottom": 2},
     "title": {
         "text": "Offers in merit order",
-        "subtitle": "Pale: not needed. Dotted: the price as bid, before its shift.",
+        "subtitle": "Faint: not needed. Dotted: the price as bid, before its shift.",
         "fontSize": 14,
         "subtitleColor": INK,
         "offset": 6,

@@ -63,7 +63,9 @@ def price_lines(day: Run, unit: int | None = None) -> list[Series]:
         if unit is not None and product.most_mw[unit] > 0:
             own = plan.reserve_prices(day.dispatch.fleet)[0, :, number, unit]
             if (own != price).any():
-                series.append(Series(replace(style, name=f"TLMP for {product.name}", kind="dotted"), own))
+                series.append(
+                    Series(replace(style, name=f"TLMP, {product.name} reserve", kind="dotted"), own)
+                )
     return series
 
 
@@ -73,7 +75,7 @@ def room_around(day: Run, output: Floats, units: slice | list[int], listed: bool
     for number, product in enumerate(day.dispatch.fleet.products):
         mw = day.dispatch.binding.further["reserve_mw"][0, :, number][:, units].sum(axis=1)
         kind = "shade" if product.sign > 0 else "dashed"  # a shade would not show on the output below
-        style = Style(f"Room {product.name}", colours.RESERVES[product.name], kind, listed)
+        style = Style(f"Held as {product.name} reserve", colours.RESERVES[product.name], kind, listed)
         series.append(Series(style, output + product.sign * mw, output))
     return series
 

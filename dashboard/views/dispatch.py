@@ -25,6 +25,7 @@ from .common.day import (
     choose_interval,
     chosen_interval,
     chosen_unit,
+    define_reserve,
     explain_surplus,
     focus_unit,
     settled_day,
@@ -59,6 +60,7 @@ def _whole_day(market: Market, day: Run) -> None:
         chart, shown = st.container(), _shown_units(market, day)
     with chart:
         show(charts.panels("Dispatch", market.clock, dispatch_panels(day, shown, before)))
+        define_reserve(day)
         if day.day_ahead:
             st.caption("Faint dashes are the day-ahead schedule.", help=TERMS["Day-ahead schedule"])
     with figures:

@@ -103,6 +103,11 @@ def show_notices(notices: Sequence[str]) -> None:
         st.warning("  \n".join(map(text.plain, notices)), icon=":material/warning:")
 
 
+def define_reserve(day: Run) -> None:
+    if day.case.products:
+        st.caption(f"**Reserve:** {TERMS['Reserve']}")
+
+
 def explain_surplus(day: Run) -> None:
     """The sunny day's net demand can fall below what the fleet must run."""
     plan, fleet, floor = day.dispatch.binding, day.dispatch.fleet, day.case.price_floor

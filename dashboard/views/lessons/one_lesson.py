@@ -76,7 +76,9 @@ def draw(lesson: Lesson, name: str | None, onward: Callable[[], object] = lambda
     # In large type the story fills its column, so the market takes the place of the result to come.
     beside = guess is None and is_projected()
     picture = result.container() if beside else market
-    with result:
+    # Nor does a large result fit under its sliders and figures, so they go above the story.
+    dials = market.container() if guess is not None and is_projected() else result
+    with dials:
         if guess is None:
             st.caption(f"Answer, to see what happens{' and to move the sliders' * bool(lesson.sliders)}.")
         moved = _moved(lesson, live=guess is not None)
@@ -87,7 +89,7 @@ def draw(lesson: Lesson, name: str | None, onward: Callable[[], object] = lambda
         market_picture.draw(moved.case)
     if guess is not None:
         with result, offering(moved.case):
-            _result(moved, found)
+            _result(moved, found, dials)
         with question:
             _links(name, moved)
 
@@ -146,9 +148,9 @@ def _moved(lesson: Lesson, live: bool) -> Lesson:
     return lesson.moved(values) if live and values != starts else lesson
 
 
-def _result(moved: Lesson, as_written: dict[str, Any]) -> None:
+def _result(moved: Lesson, as_written: dict[str, Any], dials: Any) -> None:
     found = work(moved).call(market_figures, moved)
-    with st.container(horizontal=True):
+    with dials.container(horizontal=True):
         for watched in moved.watch:
             now, before = figure_at(found, watched.figure), figure_at(as_written, watched.figure)
             st.metric(text.plain(watched.label), text.money(now), _change(now, before), delta_color="off")

@@ -9,6 +9,7 @@ import charts
 from charts import reserves
 from charts.day import bus_price, faint_prices, net_output, one_interval, own_price, price_series
 from charts.merit import merit_chart
+from dashboard.drawing import large
 from dashboard.drawing.show import show
 from dashboard.drawing.side_by_side import side_by_side
 from dashboard.state import controls, link
@@ -18,6 +19,7 @@ from dashboard.views.common.day import (
     chosen_interval,
     chosen_schemes,
     chosen_unit,
+    define_reserve,
     explain_surplus,
     settled_day,
     show_notices,
@@ -51,7 +53,13 @@ This is not in the paper.
 
 
 def draw(market: Market) -> None:
-    pictures, words = side_by_side("answer", (4, 3), (420, 330))
+    if large.is_on():  # one large chart fills the screen's height
+        prices, merit = side_by_side("answer", (1, 1), (420, 420))
+        words, heights = st.container(), (370, 370)
+    else:
+        pictures, words = side_by_side("answer", (4, 3), (420, 330))
+        prices = merit = pictures.container(gap=None)
+        heights = (235, 270) if market.case.network or market.case.products else (205, 300)  # by the legend
     schemes: tuple[str, ...] = DEFAULT_SCHEMES
     if (
         more := controls.expander("Rival schemes, and the equations")
@@ -71,16 +79,19 @@ def draw(market: Market) -> None:
             interval = chosen_interval(market.clock, "Time (or click the prices)", telling)
         _parts_of_tlmp(day, before, unit, interval)
         st.markdown("\n\n".join(Explanation(day, market.clock, interval).paragraphs(unit)))
+        define_reserve(day)
         explain_surplus(day)
         draw_pin(before)
-    with pictures, st.container(gap=None):
+    with prices:
         series, marked = price_series(day, unit) + faint_prices(before, unit), one_interval(interval)
-        height = 235 if market.case.network or market.case.products else 205  # for a longer legend
         show(
-            charts.timeline("Prices", "Price ($/MWh)", market.clock, series, marked, height, clickable=True),
+            charts.timeline(
+                "Prices", "Price ($/MWh)", market.clock, series, marked, heights[0], clickable=True
+            ),
             choose_interval,
         )
-        show(merit_chart(day.dispatch, market.clock, interval, unit, height=505 - height))
+    with merit:
+        show(merit_chart(day.dispatch, market.clock, interval, unit, height=heights[1]))
     show_notices(day.notices)
 
 
