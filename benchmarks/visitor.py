@@ -58,7 +58,7 @@ class Visitor:
         return time.perf_counter() - started
 
     def upload(self, name: str, content: bytes) -> float:
-        """Give the page's uploader a file in place of the last, in the steps that a browser takes."""
+        """Give the page's first uploader a file in place of the last, in the steps that a browser takes."""
         started, message = time.perf_counter(), BackMsg()
         request = message.file_urls_request
         request.request_id, request.session_id = name, self._session
@@ -120,7 +120,7 @@ class Visitor:
         elif element.HasField("slider"):
             self.sliders[element.slider.label] = element.slider
         elif element.HasField("file_uploader"):
-            self._uploader = element.file_uploader.id
+            self._uploader = self._uploader or element.file_uploader.id
         elif element.HasField("button") and not element.button.disabled:
             self.buttons[element.button.id.split("-", 2)[-1]] = element.button.id, reply.delta.fragment_id
         elif element.HasField("heading"):
